@@ -6,6 +6,10 @@ type File struct {
 	CharSize  int // bytes in a stored character: 1, 2 or 4; zero means 1
 	BigEndian bool
 	Main      *Proto
+
+	release      Release
+	releaseKnown bool
+	padding      outerPadding
 }
 
 // A Model gives the widths of numbers. The zero Model is that of a stock
@@ -16,7 +20,7 @@ type Model struct {
 }
 
 // A Release is a version of Squirrel whose bytecode has its own meaning.
-// Files do not record it.
+// Closure streams do not record it.
 type Release uint8
 
 // The releases that differ.

@@ -1,0 +1,181 @@
+package bytecode
+
+import (
+	"errors"
+	"fmt"
+	"io"
+)
+
+// Write writes f as a closure stream, which sq can load if it was built with
+// the same widths. A File from [Read] gives back the bytes that were read.
+//
+// It is an error if f fails [Verify], or has a literal that its model or
+// character size cannot hold exactly. Nothing is written in that case.
+func Write(w io.Writer, f *File) error {
+	if err := f.checkStorable(); err != nil {
+		return err
+	}
+	e, _ := f.encoding()
+	s := streamWriter{encoding: e, model: f.Model, padding: f.padding, buf: []byte(streamMark)}
+	for _, v := range []int{tagHead, e.charSize, e.intSize, e.floatSize} {
+		s.unsigned(4, uint64(v))
+	}
+	s.function(f.Main)
+	s.unsigned(4, tagTail)
+	if len(s.buf) > maxFileSize {
+		return fmt.Errorf("cannot write the file: %w", errTooLarge)
+	}
+	_, err := w.Write(s.buf)
+	return err
+}
+
+// checkStorable returns an error unless each of the three formats can hold f.
+func (f *File) checkStorable() error {
+	if f == nil {
+		return errors.New("there is no file")
+	}
+	e, err := f.encoding()
+	if err != nil {
+		return err
+	}
+	if err := Verify(f.Main); err != nil {
+		return err
+	}
+	for p := range f.Main.all() {
+		if err := p.checkStorable(f.Model, e); err != nil {
+			return &verifyError{p, -1, err}
+		}
+	}
+	return nil
+}
+
+func (p *Proto) checkStorable(m Model, e encoding) error {
+	for _, l := range p.Literals {
+		if err := m.check(l); err != nil {
+			return err
+		}
+	}
+	for _, l := range p.Locals {
+		if !fitsIn[int32](l.Start) || !fitsIn[int32](l.End) {
+			return fmt.Errorf("the range of local %.60q does not fit in 32 bits", l.Name)
+		}
+	}
+	for _, l := range p.Lines {
+		if !fitsIn[int32](l.Number) || !fitsIn[int32](l.Start) {
+			return fmt.Errorf("line %d at instruction %d does not fit in 32 bits", l.Number, l.Start)
+		}
+	}
+	if e.charSize > 1 {
+		for _, text := range p.strings() {
+			if _, ok := e.widen(text); !ok {
+				return fmt.Errorf("the string %.60q is not UTF-8, so it has no %d-byte characters", text, e.charSize)
+			}
+		}
+	}
+	return nil
+}
+
+// strings returns every string that p itself holds.
+func (p *Proto) strings() []string {
+	var all []string
+	for _, l := range append([]Literal{p.Source, p.Name}, p.Literals...) {
+		if l.kind == KindString {
+			all = append(all, l.text)
+		}
+	}
+	all = append(all, p.Params...)
+	for _, o := range p.Outers {
+		all = append(all, o.Name)
+	}
+	for _, l := range p.Locals {
+		all = append(all, l.Name)
+	}
+	return all
+}
+
+type streamWriter struct {
+	encoding
+	model   Model
+	padding outerPadding
+	buf     []byte
+}
+
+func (s *streamWriter) unsigned(size int, v uint64) {
+	switch size {
+	case 1:
+		s.buf = append(s.buf, byte(v))
+	case 4:
+		s.buf = s.order.AppendUint32(s.buf, uint32(v))
+	case 8:
+		s.buf = s.order.AppendUint64(s.buf, v)
+	}
+}
+
+func (s *streamWriter) words(values ...int) {
+	for _, v := range values {
+		s.unsigned(s.intSize, uint64(v))
+	}
+}
+
+func (s *streamWriter) function(p *Proto) {
+	writeList(s, []Literal{p.Source, p.Name}, s.object)
+	s.unsigned(4, tagPart)
+	s.words(len(p.Literals), len(p.Params), len(p.Outers), len(p.Locals),
+		len(p.Lines), len(p.Defaults), len(p.Code), len(p.Functions))
+	writeList(s, p.Literals, s.object)
+	writeList(s, p.Params, s.string)
+	writeList(s, p.Outers, func(o Outer) {
+		s.unsigned(s.intSize, uint64(s.padding.next())<<32|Bool(o.Inherited).bits)
+		s.object(Int(int64(o.Index)))
+		s.string(o.Name)
+	})
+	writeList(s, p.Locals, func(l Local) {
+		s.string(l.Name)
+		s.words(l.Register, l.Start, l.End)
+	})
+	writeList(s, p.Lines, func(l Line) { s.words(l.Number, l.Start) })
+	writeList(s, p.Defaults, func(r int) { s.words(r) })
+	writeList(s, p.Code, func(in Instruction) {
+		s.unsigned(4, uint64(in.Arg1))
+		s.buf = append(s.buf, byte(in.Op), in.Arg0, in.Arg2, in.Arg3)
+	})
+	writeList(s, p.Functions, s.function)
+	s.words(p.StackSize)
+	s.unsigned(1, Bool(p.Generator).bits)
+	s.unsigned(s.intSize, Bool(p.Variadic).bits)
+}
+
+func writeList[T any](s *streamWriter, list []T, item func(T)) {
+	s.unsigned(4, tagPart)
+	for _, v := range list {
+		if len(s.buf) > maxFileSize {
+			return
+		}
+		item(v)
+	}
+}
+
+func (s *streamWriter) object(l Literal) {
+	switch l.kind {
+	case KindBool:
+		s.unsigned(4, tagBool)
+		s.unsigned(s.intSize, l.bits)
+	case KindInt:
+		s.unsigned(4, tagInt)
+		s.unsigned(s.intSize, l.bits)
+	case KindFloat:
+		s.unsigned(4, tagFloat)
+		s.unsigned(s.floatSize, s.model.floatBits(l))
+	case KindString:
+		s.string(l.text)
+	default:
+		s.unsigned(4, tagNull)
+	}
+}
+
+func (s *streamWriter) string(text string) {
+	stored, _ := s.widen(text) // checkStorable has tried it
+	s.unsigned(4, tagString)
+	s.words(len(stored) / s.charSize)
+	s.buf = append(s.buf, stored...)
+}
