@@ -66,6 +66,10 @@ func appendAllDigits(dst []byte, f float64, digits int) []byte {
 	start := len(dst)
 	dst = strconv.AppendFloat(dst, f, 'e', digits-1, 64)
 	exponent, _ := ParseInt(string(dst[bytes.LastIndexByte(dst, 'e')+1:]), 10)
+	if int(exponent) == digits && f < math.Pow10(digits) {
+		// When rounding alone forces the exponent form, glibc drops the zeros.
+		return strconv.AppendFloat(dst[:start], f, 'e', 0, 64)
+	}
 	if exponent < -4 || int(exponent) >= digits {
 		return dst
 	}

@@ -66,11 +66,11 @@ func parseMagnitude(s string) (f float64, ok bool) {
 	// value out of range, which comes with the infinity that strtod gives.
 	if hasRadixPrefix(s, 'x') {
 		if end := skipMantissa(s, 2, 16); end > 2 {
-			text := s[:skipExponent(s, end, 'p')]
-			if len(text) == end {
-				text += "p0" // Go insists on an exponent.
+			var exponent string
+			if skipExponent(s, end, 'p') == end {
+				exponent = "p0" // Go insists on one.
 			}
-			f, _ = strconv.ParseFloat(text, 64)
+			f, _ = strconv.ParseFloat(s[:skipExponent(s, end, 'p')]+exponent, 64)
 			return f, true
 		}
 	}

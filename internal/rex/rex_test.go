@@ -8,8 +8,8 @@ import (
 )
 
 // search returns the match and then the captures as text, or "none".
-func search(re *Regexp, subject string, start int, meter Meter) (string, error) {
-	match, found, err := re.Search(subject, start, meter)
+func search(re *Regexp, subject string, start int) (string, error) {
+	match, found, err := re.Search(subject, start, nil)
 	if !found {
 		return "none", err
 	}
@@ -81,7 +81,7 @@ var searchTests = []struct {
 
 func TestSearch(t *testing.T) {
 	for _, test := range searchTests {
-		got, err := search(mustCompile(t, test.pattern), test.subject, test.start, nil)
+		got, err := search(mustCompile(t, test.pattern), test.subject, test.start)
 		if got != test.want || err != nil {
 			t.Errorf("%q in %q from %d = %s, %v, want %s", test.pattern, test.subject, test.start, got, err, test.want)
 		}
@@ -112,10 +112,10 @@ func TestMatch(t *testing.T) {
 
 func TestStartOutsideTheSubject(t *testing.T) {
 	re := mustCompile(t, `.*`)
-	if got, err := search(re, "abc", 4, nil); got != "none" || err != nil {
+	if got, err := search(re, "abc", 4); got != "none" || err != nil {
 		t.Errorf("from past the end: got %s, %v, want no match", got, err)
 	}
-	if _, err := search(re, "abc", -1, nil); err == nil {
+	if _, err := search(re, "abc", -1); err == nil {
 		t.Error("from -1: got no error")
 	}
 }
@@ -131,7 +131,7 @@ func TestCapturesLastAsLongAsTheSubject(t *testing.T) {
 		{"ba", 1, "1-2 1-2 0-1"},
 		{"aa", 1, "1-2 1-2 0-0"},
 	} {
-		if got, _ := search(re, call.subject, call.start, nil); got != call.want {
+		if got, _ := search(re, call.subject, call.start); got != call.want {
 			t.Errorf("%q from %d = %s, want %s", call.subject, call.start, got, call.want)
 		}
 	}
