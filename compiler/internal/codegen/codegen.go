@@ -1,0 +1,197 @@
+// Package codegen turns a syntax tree into bytecode.
+//
+// It picks each instruction from the tree and never patches code afterwards, so
+// no optimisation can reach across a jump. Its instructions have the shapes
+// that sq's have, since the machine specialises those.
+package codegen
+
+import (
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+)
+
+// Config says how to compile.
+type Config struct {
+	Debug     bool // emit LINE instructions
+	Constants Constants
+}
+
+// Constants is a const table.
+type Constants interface {
+	Lookup(name string) (value bytecode.Literal, isEnum, ok bool)
+	Member(enum, name string) (value bytecode.Literal, ok bool)
+	DefineConst(name string, value bytecode.Literal)
+	DefineEnum(name string, members []syntax.Constant)
+}
+
+// nodeCost is what a node counts for in the meter, in bytes of source.
+const nodeCost = 4
+
+type generator struct {
+	Config
+	*function // the one being written
+
+	model   bytecode.Model
+	meter   *source.Meter
+	this    int32         // the ID of the symbol this
+	symbols []*meaning    // by ID
+	spine   []syntax.Expr // the chains of left operands being walked
+	relayed int           // the size of all relays
+	pos     source.Pos    // of the last node begun, for errors about limits
+}
+
+// A function is the state of the generator that belongs to one function.
+type function struct {
+	code   *bytecode.Builder
+	parent *function
+	relays map[*local]bool // what it captures for the functions inside it
+
+	locals    []*local     // in scope, by register
+	scopes    int          // how many are open
+	traps     int          // how many are open
+	breakable *breakable   // the innermost
+	spare     int          // a low register for the results of calls, or 0
+	tail      *syntax.Call // the call that may reuse the frame
+
+	debugLine int // of the last LINE instruction
+	announced int // statements to come whose LINE has been emitted
+}
+
+// Generate compiles all that p parses. It stops the compile at the first error.
+func Generate(p *syntax.Parser, config Config) *bytecode.File {
+	g := &generator{
+		Config:   config,
+		function: &function{code: bytecode.NewBuilder(p.Model, p.Name)},
+		model:    p.Model,
+		meter:    p.Meter,
+		this:     p.Symbol("this").ID,
+	}
+	g.bind(p.Symbol("vargv"), g.code.Variadic())
+	params := g.top()
+	for s := p.Next(); s != nil; s = p.Next() {
+		g.statement(s)
+	}
+	g.endFunction(params, p.Line())
+	file, err := g.code.Build()
+	if err != nil {
+		source.Failf(g.pos, "internal compiler error: %v", err)
+	}
+	return file
+}
+
+func (g *generator) visit(pos source.Pos) {
+	g.pos = pos
+	g.meter.Spend(nodeCost)
+}
+
+// closure evaluates a function expression.
+func (g *generator) closure(f *syntax.Function, want int) int {
+	mark := g.top()
+	env := bytecode.NoRegister
+	if f.Env != nil {
+		env = g.expr(f.Env)
+	}
+	defaults := make([]int, len(f.Defaults))
+	for i, x := range f.Defaults {
+		defaults[i] = g.expr(x)
+	}
+	body := g.functionBody(f)
+
+	// The operands stay allocated for now, as the builder may need one more.
+	target := want
+	if want < 0 {
+		if target = mark; g.top() == mark {
+			g.alloc()
+		}
+	}
+	if env < 2 {
+		g.needRegister()
+	}
+	g.code.Closure(target, body, env, defaults...)
+	return g.result(mark, want)
+}
+
+func (g *generator) functionBody(f *syntax.Function) *bytecode.Builder {
+	code := g.code.Function(f.Name)
+	g.function = &function{code: code, parent: g.function}
+	for _, name := range f.Params {
+		g.visit(name.Pos())
+		g.needRegister()
+		g.bind(name.Symbol, code.Param(name.Name))
+	}
+	if f.Vargv != nil {
+		g.needRegister()
+		g.bind(f.Vargv.Symbol, code.Variadic())
+	}
+
+	params := g.top()
+	switch body := f.Body.(type) {
+	case nil:
+		code.Line(int(f.EndLine))
+		g.returnValue(f.Result)
+	case *syntax.Block:
+		g.startStatement(body)
+		g.statements(body.List)
+	default:
+		g.statement(body)
+	}
+	g.endFunction(params, int(f.EndLine))
+	g.unbind(0)
+	g.function = g.parent
+	return code
+}
+
+// endFunction comes before the RETURN that the builder adds, which closes all
+// outers by itself.
+func (g *generator) endFunction(params, line int) {
+	g.free(params)
+	if !g.code.Reachable() {
+		return
+	}
+	g.code.Line(line)
+	if g.Debug {
+		g.code.Emit(bytecode.OpLine, 0, line, 0, 0)
+	}
+}
+
+// startStatement records the line of s.
+func (g *generator) startStatement(s syntax.Stmt) {
+	g.visit(s.Pos())
+	if g.announced > 0 {
+		g.announced--
+		return
+	}
+	if !g.Debug || s.Line() == g.debugLine {
+		g.code.Line(s.Line())
+		return
+	}
+	// Statements that open together are one event, at the innermost.
+	for inner := opensWith(s); inner != nil; inner = opensWith(s) {
+		s = inner
+		g.announced++
+	}
+	g.debugLine = 0
+	g.startLine(s.Line())
+}
+
+func (g *generator) startLine(line int) {
+	g.code.Line(line)
+	if g.Debug && line != g.debugLine {
+		g.code.Emit(bytecode.OpLine, 0, line, 0, 0)
+		g.debugLine = line
+	}
+}
+
+// opensWith returns the statement that s runs before any code of its own, or nil.
+func opensWith(s syntax.Stmt) syntax.Stmt {
+	switch s := s.(type) {
+	case *syntax.Block:
+		if len(s.List) > 0 {
+			return s.List[0]
+		}
+	case *syntax.DoWhile:
+		return s.Body
+	}
+	return nil
+}

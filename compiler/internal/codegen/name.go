@@ -1,0 +1,179 @@
+package codegen
+
+import (
+	"math"
+
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler/internal/scanner"
+	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+)
+
+// A meaning is what a symbol stands for at this point of the source.
+type meaning struct {
+	local  *local   // the innermost in scope, in any function
+	global nameKind // what it is without a local; unknown until asked
+	value  bytecode.Literal
+}
+
+type local struct {
+	*bytecode.Variable
+	owner   *function
+	meaning *meaning
+	hidden  *local // the one that it shadows
+}
+
+type nameKind uint8
+
+const (
+	unknown nameKind = iota
+	localName
+	outerName
+	constName
+	enumName
+	slotName // of this, or else of the root table
+)
+
+func (g *generator) meaning(sym *scanner.Symbol) *meaning {
+	for int(sym.ID) >= len(g.symbols) {
+		g.symbols = append(g.symbols, nil)
+	}
+	if g.symbols[sym.ID] == nil {
+		g.symbols[sym.ID] = new(meaning)
+	}
+	return g.symbols[sym.ID]
+}
+
+func (g *generator) kindOf(name *syntax.Name) nameKind {
+	if name.ID == g.this {
+		return localName
+	}
+	m := g.meaning(name.Symbol)
+	switch {
+	case m.local != nil && m.local.owner == g.function:
+		return localName
+	case m.local != nil:
+		return outerName
+	case m.global == unknown:
+		value, isEnum, ok := g.Constants.Lookup(name.Name)
+		switch {
+		case !ok:
+			m.global = slotName
+		case isEnum:
+			m.global = enumName
+		default:
+			m.global, m.value = constName, value
+		}
+	}
+	return m.global
+}
+
+// isName reports whether e is a name of the given kind.
+func (g *generator) isName(e syntax.Expr, kind nameKind) bool {
+	name, ok := e.(*syntax.Name)
+	return ok && g.kindOf(name) == kind
+}
+
+// register returns the register of a localName.
+func (g *generator) register(name *syntax.Name) int {
+	if name.ID == g.this {
+		return thisRegister
+	}
+	return g.meaning(name.Symbol).local.Register()
+}
+
+// maxRelays limits the only output that can outgrow its source: a variable is
+// also captured by each function between its own and the one that uses it.
+const maxRelays = 1 << 18
+
+// outer returns the index of an outerName among the function's outers.
+func (g *generator) outer(name *syntax.Name) int {
+	l := g.meaning(name.Symbol).local
+	for f := g.parent; f != l.owner && !f.relays[l]; f = f.parent {
+		if f.relays == nil {
+			f.relays = map[*local]bool{}
+		}
+		f.relays[l] = true
+		g.visit(name.Pos())
+		if g.relayed++; g.relayed > maxRelays {
+			source.Failf(name.Pos(), "nested functions pass on more than %d captured variables", maxRelays)
+		}
+	}
+	return g.code.Capture(l.Variable)
+}
+
+// declare makes the first free register a local.
+func (g *generator) declare(name *syntax.Name) int {
+	g.pos = name.Pos()
+	g.needRegister()
+	v := g.code.Declare(name.Name)
+	g.bind(name.Symbol, v)
+	return v.Register()
+}
+
+func (g *generator) bind(sym *scanner.Symbol, v *bytecode.Variable) {
+	m := g.meaning(sym)
+	m.local = &local{Variable: v, owner: g.function, meaning: m, hidden: m.local}
+	g.locals = append(g.locals, m.local)
+}
+
+// unbind takes the locals in the registers from top on out of scope.
+func (g *generator) unbind(top int) {
+	for n := len(g.locals); n > 0 && g.locals[n-1].Register() >= top; n-- {
+		l := g.locals[n-1]
+		l.meaning.local = l.hidden
+		g.locals = g.locals[:n-1]
+	}
+}
+
+// constant returns the value of e, if e is a literal, a const or a member of an
+// enum.
+func (g *generator) constant(e syntax.Expr) (value bytecode.Literal, ok bool) {
+	switch e := unparen(e).(type) {
+	case *syntax.Literal:
+		return e.Value, true
+	case *syntax.Name:
+		if g.kindOf(e) == constName {
+			return g.meaning(e.Symbol).value, true
+		}
+	case *syntax.Field:
+		if g.isName(e.X, enumName) {
+			enum := e.X.(*syntax.Name).Name
+			if value, ok = g.Constants.Member(enum, e.Name.Name); !ok {
+				source.Failf(e.Pos()+1, "the enum %s has no member %s", source.Quote(enum), source.Quote(e.Name.Name))
+			}
+		}
+	}
+	return value, ok
+}
+
+// pooled returns the index of e in the literal pool, if e is a constant that no
+// instruction can hold in itself.
+func (g *generator) pooled(e syntax.Expr) (index int, ok bool) {
+	value, ok := g.constant(e)
+	if !ok {
+		return 0, false
+	}
+	switch value.Kind() {
+	case bytecode.KindNull, bytecode.KindBool:
+		ok = false
+	case bytecode.KindInt:
+		ok = value.Int() <= math.MinInt32 || value.Int() > math.MaxInt32
+	case bytecode.KindFloat:
+		ok = g.model.Double
+	}
+	if !ok {
+		return 0, false
+	}
+	return g.code.Literal(value), true
+}
+
+func unparen(e syntax.Expr) syntax.Expr {
+	for {
+		p, ok := e.(*syntax.Paren)
+		if !ok {
+			return e
+		}
+		e = p.X
+	}
+}
