@@ -30,7 +30,7 @@ func (b *Builder) check(op Op, arg0, arg1, arg2, arg3 int) (in Instruction, jump
 	case f == nil:
 		b.failHere(op, errors.New("there is no such instruction"))
 	default:
-		b.reachable = b.reachable && !f.stops
+		b.reachable = !f.stops
 		b.proto.Generator = b.proto.Generator || op == OpYield
 		jump = b.checkOperands(in, f)
 	}
@@ -63,7 +63,7 @@ func (b *Builder) failHere(op Op, err error) {
 }
 
 // Reachable reports whether control may arrive at the next instruction. It is
-// false from a JMP, RETURN or THROW to the next label.
+// false right after a JMP, RETURN or THROW, unless a label is placed there.
 func (b *Builder) Reachable() bool { return b.reachable }
 
 // Move copies the register from to the register target. Two moves in a row

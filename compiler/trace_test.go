@@ -31,8 +31,20 @@ func traceOf(p *bytecode.Proto) *trace {
 	t.effects = []string{fmt.Sprintf("function %q%v at line %d (variadic %t, generator %t, outers %v)",
 		p.Name.Text(), p.Params, p.Lines[0].Number, p.Variadic, p.Generator, outers)}
 	copy(t.origin[:], p.Params)
+	arrivals := map[int][256]string{} // the origins at the last jump to each instruction
+	fallsThrough := true
 	for pc, in := range p.Code {
 		t.pc = pc
+		if origin, ok := arrivals[pc]; ok && !fallsThrough {
+			t.origin = origin
+		}
+		fallsThrough = true
+		switch in.Op {
+		case bytecode.OpJz, bytecode.OpJCmp, bytecode.OpOr:
+			arrivals[pc+1+int(in.Arg1)] = t.origin
+		case bytecode.OpJmp, bytecode.OpReturn, bytecode.OpThrow:
+			fallsThrough = false
+		}
 		if r, ok := t.handlers[pc]; ok {
 			t.origin[r] = "exception"
 		}
@@ -44,7 +56,16 @@ func traceOf(p *bytecode.Proto) *trace {
 	return t
 }
 
-func (t *trace) literal(i int) string { return fmt.Sprintf("%#v", t.proto.Literals[i]) }
+func (t *trace) literal(i int) string {
+	switch l := t.proto.Literals[i]; l.Kind() {
+	case bytecode.KindInt:
+		return fmt.Sprint(l.Int())
+	case bytecode.KindFloat:
+		return fmt.Sprint(l.Float(), "d")
+	default:
+		return fmt.Sprintf("%q", l.Text())
+	}
+}
 
 // copies follows an instruction that only puts values in registers.
 func (t *trace) copies(in bytecode.Instruction) bool {
@@ -55,7 +76,7 @@ func (t *trace) copies(in bytecode.Instruction) bool {
 	case bytecode.OpDLoad:
 		r[a], r[in.Arg2] = t.literal(b), t.literal(int(in.Arg3))
 	case bytecode.OpLoadInt:
-		r[a] = fmt.Sprintf("%#v", bytecode.Int(int64(b)))
+		r[a] = fmt.Sprint(b)
 	case bytecode.OpLoadFloat:
 		r[a] = fmt.Sprint(math.Float32frombits(uint32(b)), "f")
 	case bytecode.OpLoadBool:
