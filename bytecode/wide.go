@@ -5,6 +5,7 @@ package bytecode
 // like its neighbours, and values above U+10FFFF take up to seven.
 
 import (
+	"fmt"
 	"math/bits"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -51,6 +52,13 @@ func (e encoding) widen(text string) (stored []byte, ok bool) {
 		}
 	}
 	return stored, e.narrow(stored) == text
+}
+
+func (e encoding) checkString(text string) error {
+	if _, ok := e.widen(text); !ok {
+		return fmt.Errorf("the string %.60q is not UTF-8, so it cannot have %d-byte characters", text, e.charSize)
+	}
+	return nil
 }
 
 func appendChar(text []byte, c uint32) []byte {

@@ -38,6 +38,9 @@ func (f *File) checkStorable() error {
 	if err != nil {
 		return err
 	}
+	if f.release > Release30 {
+		return fmt.Errorf("unknown release %d", uint8(f.release))
+	}
 	if err := Verify(f.Main); err != nil {
 		return err
 	}
@@ -67,8 +70,8 @@ func (p *Proto) checkStorable(m Model, e encoding) error {
 	}
 	if e.charSize > 1 {
 		for _, text := range p.strings() {
-			if _, ok := e.widen(text); !ok {
-				return fmt.Errorf("the string %.60q is not UTF-8, so it has no %d-byte characters", text, e.charSize)
+			if err := e.checkString(text); err != nil {
+				return err
 			}
 		}
 	}
