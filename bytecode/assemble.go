@@ -383,10 +383,9 @@ func (d *draft) outer(s *statement) error {
 		return errors.New("a main function cannot have outers")
 	}
 	from := s.next()
-	index, isRegister := parseIndex("r", from)
-	if isRegister {
-		index, err = parseRegister(from)
-	} else {
+	index, err := parseRegister(from)
+	inherited := err != nil
+	if inherited {
 		index, err = d.parent.outerOperand(from)
 	}
 	if _, ok := errors.AsType[*mismatch](err); ok {
@@ -398,7 +397,7 @@ func (d *draft) outer(s *statement) error {
 		padding, err = parseInt(digits, 0, math.MaxUint32)
 	}
 	d.outerIndex[name] = len(d.proto.Outers)
-	d.proto.Outers = append(d.proto.Outers, Outer{Name: name, Index: int(index), Inherited: !isRegister})
+	d.proto.Outers = append(d.proto.Outers, Outer{Name: name, Index: int(index), Inherited: inherited})
 	d.padding = append(d.padding, uint32(padding))
 	return err
 }

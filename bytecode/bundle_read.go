@@ -9,10 +9,10 @@ import (
 // A bundleReader keeps its first error, and reads zeros from then on.
 type bundleReader struct {
 	*Bundle
-	offset int // of the next byte
-	end    int // of the routine being read, or else of the file
-	last   int // the offset of the latest read
-	budget int // the weight that may still be decoded
+	offset int   // of the next byte
+	end    int   // of the routine being read, or else of the file
+	last   int   // the offset of the latest read
+	budget int64 // the weight that may still be decoded
 	starts map[*Proto]int
 	err    error
 }
@@ -94,7 +94,7 @@ func (r *bundleReader) count(what string) int {
 	return int(n)
 }
 
-func (r *bundleReader) spend(weight int) {
+func (r *bundleReader) spend(weight int64) {
 	if weight > r.budget {
 		r.failf("decoded, %w", errTooLarge)
 		return
@@ -115,7 +115,7 @@ func (r *bundleReader) string(i uint64) string {
 		return ""
 	}
 	text := r.data[r.strings[i].start:r.strings[i].end]
-	r.spend(len(text))
+	r.spend(int64(len(text)))
 	return text
 }
 
@@ -159,9 +159,7 @@ func (r *bundleReader) routine(depth int) *Proto {
 
 	var sections [routineSections]routineSection
 	for i := range sections {
-		if s := &sections[i]; r.sectionCount(s) {
-			s.offset = r.count("bytes before a section")
-		}
+		sections[i] = r.section()
 	}
 	for i := range sections {
 		sections[i].offset += r.offset
@@ -193,11 +191,12 @@ func (r *bundleReader) routine(depth int) *Proto {
 	return p
 }
 
-// sectionCount reads the count of s, and reports whether an offset follows.
-func (r *bundleReader) sectionCount(s *routineSection) bool {
-	s.count = r.count("items")
-	r.spend(min(s.count, maxFileSize/itemWeight+1) * itemWeight)
-	return s.count > 0
+func (r *bundleReader) section() (s routineSection) {
+	if s.count = r.count("items"); s.count > 0 {
+		r.spend(int64(s.count) * itemWeight)
+		s.offset = r.count("bytes before a section")
+	}
+	return s
 }
 
 func readSection[T any](r *bundleReader, s routineSection, item func() T) []T {

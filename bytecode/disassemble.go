@@ -42,11 +42,12 @@ type disassembler struct {
 }
 
 // functionIDs gives each function an ID: its name if that is plain and free.
+// A long name is not used, since every reference would repeat it.
 func functionIDs(main *Proto) map[*Proto]string {
 	ids, uses := map[*Proto]string{}, map[string]int{}
 	for p := range main.all() {
 		id := p.Name.text
-		if !isPlainName(id) {
+		if len(id) > maxCommentLength || !isPlainName(id) {
 			id = ""
 		}
 		if uses[id]++; id == "" || uses[id] > 1 {
@@ -307,8 +308,8 @@ func (d *disassembler) note(p *Proto, pc int, o operand, names localIndex) strin
 		return d.model.formatLiteral(l)
 	case o.role == roleOuter:
 		return clip(p.Outers[v].Name)
-	case !isRegister || o.role == roleEnvironment && r <= 1:
-		return ""
+	case !isRegister || r == 0 || o.role == roleEnvironment && r == 1:
+		return "" // register 0 is always this
 	case o.field == fieldA:
 		// A local's range starts after the instruction that gives it a value.
 		return clip(cmp.Or(names.at(r, pc), names.at(r, pc+1)))
