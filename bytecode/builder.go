@@ -21,7 +21,7 @@ type Builder struct {
 	top       int         // the first free register
 	variables []*Variable // in scope, by register
 	outers    map[*Variable]int
-	literals  map[Literal]int // nil while the pool is small enough to search
+	literals  map[Literal]int // those after the first smallPool
 	labels    []labelState
 
 	// fence is the last instruction that something refers to. It must stay the
@@ -35,6 +35,7 @@ type Builder struct {
 type builderFile struct {
 	model Model
 	err   error
+	idle  []scratch
 }
 
 // NewBuilder starts the main function of a file whose source is named source.
@@ -64,6 +65,8 @@ func (b *Builder) Function(name string) *Builder {
 }
 
 func (b *Builder) begin() {
+	b.takeScratch()
+	b.proto.Params = make([]string, 0, 3)
 	b.reachable = true
 	b.Param("this")
 }
@@ -127,7 +130,7 @@ func (b *Builder) finish() {
 		p.Lines = p.Lines[:n-1]
 	}
 	if len(p.Lines) == 0 {
-		p.Lines = []Line{{}} // sq reads the first entry without looking
+		p.Lines = append(p.Lines, Line{}) // sq reads the first entry without looking
 	}
 	if err := verifyFrame(p); err != nil {
 		b.fail(err)
@@ -139,6 +142,7 @@ func (b *Builder) finish() {
 	if err := verifyCaptures(p, parent); err != nil {
 		b.fail(err)
 	}
+	b.passOnScratch()
 	b.finished = true
 }
 
@@ -154,32 +158,32 @@ func (b *Builder) Line(number int) {
 	case last > 0 && p.Lines[last].Start == entry.Start:
 		p.Lines[last] = entry
 	default:
-		p.Lines = append(p.Lines, entry)
+		p.Lines = push(p.Lines, entry)
 	}
 }
 
-// smallPool is the size up to which searching a pool beats hashing.
+// smallPool is how many literals are found faster by searching than by hashing.
 const smallPool = 16
 
 // Literal returns the index of l in the function's pool, adding it if it is new.
 func (b *Builder) Literal(l Literal) int {
 	l = b.inModel(l)
 	p := b.proto
-	if b.literals != nil {
+	for i := range min(len(p.Literals), smallPool) {
+		if known := &p.Literals[i]; known.text == l.text && *known == l {
+			return i
+		}
+	}
+	if len(p.Literals) >= smallPool {
 		if i, ok := b.literals[l]; ok {
 			return i
 		}
-		b.literals[l] = len(p.Literals)
-	} else if i := slices.Index(p.Literals, l); i >= 0 {
-		return i
-	}
-	p.Literals = append(p.Literals, l)
-	if len(p.Literals) == smallPool {
-		b.literals = make(map[Literal]int, 2*smallPool)
-		for i, l := range p.Literals {
-			b.literals[l] = i
+		if b.literals == nil {
+			b.literals = map[Literal]int{}
 		}
+		b.literals[l] = len(p.Literals)
 	}
+	p.Literals = push(p.Literals, l)
 	return len(p.Literals) - 1
 }
 

@@ -41,12 +41,16 @@ func (b *Builder) checkOperands(in Instruction, f *form) (jump *operand) {
 	// The verifier looks at an instruction in its place.
 	p := b.proto
 	pc := len(p.Code)
-	p.Code = append(p.Code, in)
+	p.Code = push(p.Code, in)
 	for i := range f.operands {
-		if o := &f.operands[i]; o.isJump() {
+		switch o := &f.operands[i]; {
+		case o.isJump():
 			jump = o
-		} else if err := verifyOperand(p, pc, *o); err != nil {
-			b.failAt(pc, fmt.Errorf("%v: %w", in.Op, err))
+		case o.role == roleRegister && uint(o.field.get(in)) < uint(p.StackSize): // the commonest
+		default:
+			if err := verifyOperand(p, pc, *o); err != nil {
+				b.failAt(pc, fmt.Errorf("%v: %w", in.Op, err))
+			}
 		}
 	}
 	p.Code = p.Code[:pc]
@@ -158,7 +162,7 @@ func (l labelState) unplaced() bool { return l.pc == noInstruction }
 
 // NewLabel returns a label of this function. It must be placed, once.
 func (b *Builder) NewLabel() Label {
-	b.labels = append(b.labels, labelState{pc: noInstruction, waiting: noInstruction})
+	b.labels = push(b.labels, labelState{pc: noInstruction, waiting: noInstruction})
 	return Label{b, len(b.labels) - 1}
 }
 
@@ -199,11 +203,15 @@ func (b *Builder) Branch(op Op, arg0 int, to Label, arg2, arg3 int) {
 }
 
 func (b *Builder) stateOf(l Label) *labelState {
-	if l.owner != b {
+	switch {
+	case b.finished:
+		b.fail(errFinished)
+	case l.owner != b:
 		b.failf("it uses a label that it did not create")
-		return &labelState{}
+	default:
+		return &b.labels[l.index]
 	}
-	return &b.labels[l.index]
+	return &labelState{}
 }
 
 // distanceTo returns the operand with which the instruction op at pc goes to

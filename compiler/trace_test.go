@@ -41,7 +41,9 @@ func traceOf(p *bytecode.Proto) *trace {
 		fallsThrough = true
 		switch in.Op {
 		case bytecode.OpJz, bytecode.OpJCmp, bytecode.OpOr:
-			arrivals[pc+1+int(in.Arg1)] = t.origin
+			if in.Op != bytecode.OpJz || t.origin[in.Arg0] != "true" {
+				arrivals[pc+1+int(in.Arg1)] = t.origin
+			}
 		case bytecode.OpJmp, bytecode.OpReturn, bytecode.OpThrow:
 			fallsThrough = false
 		}

@@ -48,7 +48,7 @@ func (g *generator) eval(e syntax.Expr, want int) int {
 		if left == nil {
 			break
 		}
-		g.spine = append(g.spine, e)
+		g.spine = append(source.Room(g.spine), e)
 		e = left
 	}
 

@@ -36,7 +36,7 @@ const (
 
 func (g *generator) meaning(sym *scanner.Symbol) *meaning {
 	for int(sym.ID) >= len(g.symbols) {
-		g.symbols = append(g.symbols, nil)
+		g.symbols = append(source.Room(g.symbols), nil)
 	}
 	if g.symbols[sym.ID] == nil {
 		g.symbols[sym.ID] = new(meaning)

@@ -33,7 +33,6 @@ func (g *generator) statement(s syntax.Stmt) {
 		g.Constants.DefineConst(s.Name.Name, s.Value)
 		g.meaning(s.Name).global = unknown
 	case *syntax.Enum:
-		g.meter.Spend(nodeCost * len(s.Members))
 		g.Constants.DefineEnum(s.Name.Name, s.Members)
 		g.meaning(s.Name).global = unknown
 	case *syntax.If:

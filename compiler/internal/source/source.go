@@ -5,7 +5,10 @@
 // [Catch].
 package source
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // A Pos is a byte offset in the source.
 type Pos int32
@@ -52,6 +55,15 @@ func Quote(text string) string {
 		text = text[:longest] + "..."
 	}
 	return "'" + text + "'"
+}
+
+// Room returns list with room for one more element. It doubles the capacity,
+// where append would copy a long list five times over.
+func Room[T any](list []T) []T {
+	if len(list) < cap(list) {
+		return list
+	}
+	return slices.Grow(list, len(list)+8)
 }
 
 // Quantum is how much work a [Meter] reports at a time, in bytes of source.

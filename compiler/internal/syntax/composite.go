@@ -7,12 +7,11 @@ import (
 )
 
 func (p *Parser) array() Expr {
-	pos, from := p.here(), len(p.exprs)
+	pos, from := p.here(), p.exprs.begin()
 	for brackets := p.open(scanner.LBracket, ""); !p.closes(brackets); p.accept(scanner.Comma) {
-		x := p.expression()
-		p.exprs = append(p.exprs, x)
+		p.exprs.add(p.expression())
 	}
-	return &Array{pos, cut(&p.exprs, from)}
+	return &Array{pos, p.exprs.end(from)}
 }
 
 // table parses a table or attributes, which start with a token of kind open.
@@ -42,12 +41,11 @@ func (p *Parser) class(pos at) *Class {
 
 // slotList parses slots up to the partner of b. Separators are optional.
 func (p *Parser) slotList(b bracket, separator scanner.Kind, slot func() Slot) []Slot {
-	from := len(p.slots)
+	from := p.slots.begin()
 	for ; !p.closes(b); p.accept(separator) {
-		s := slot()
-		p.slots = append(p.slots, s)
+		p.slots.add(slot())
 	}
-	return cut(&p.slots, from)
+	return p.slots.end(from)
 }
 
 func (p *Parser) classSlot() Slot {
@@ -91,7 +89,7 @@ func (p *Parser) plainSlot() Slot {
 // key parses a name that stands for itself.
 func (p *Parser) key(what string) *Literal {
 	pos := p.here()
-	return &Literal{pos, bytecode.String(p.symbol(what).Name)}
+	return p.literals.add(Literal{pos, bytecode.String(p.symbol(what).Name)})
 }
 
 // function parses what follows the keyword function and any name.
@@ -131,7 +129,7 @@ func (p *Parser) signature(pos at) *Function {
 			if len(f.Defaults) > 0 {
 				source.Failf(p.tok.Pos, "a function with default values cannot take '...'")
 			}
-			f.Vargv = &Name{p.here(), p.Symbol("vargv")}
+			f.Vargv = p.names.add(Name{p.here(), p.Symbol("vargv")})
 			p.next()
 			p.expect(scanner.RParen, "after '...'")
 			break

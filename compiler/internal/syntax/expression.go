@@ -18,13 +18,12 @@ func (p *Parser) sequence() Expr {
 
 // separated parses the rest of a list that starts with first.
 func (p *Parser) separated(first Expr, separator scanner.Kind, element func() Expr) []Expr {
-	from := len(p.exprs)
-	p.exprs = append(p.exprs, first)
+	from := p.exprs.begin()
+	p.exprs.add(first)
 	for p.accept(separator) {
-		x := element()
-		p.exprs = append(p.exprs, x)
+		p.exprs.add(element())
 	}
-	return cut(&p.exprs, from)
+	return p.exprs.end(from)
 }
 
 func (p *Parser) expression() Expr {
@@ -44,7 +43,7 @@ func (p *Parser) expression() Expr {
 	if op := p.tok.Kind; scanner.Assign <= op && op <= scanner.ModAssign {
 		pos := p.here()
 		p.next()
-		x = &Assign{pos, op, x, p.expression()}
+		x = p.assigns.add(Assign{pos, op, x, p.expression()})
 	}
 	*tail = x
 	p.leave()
@@ -93,7 +92,7 @@ func (p *Parser) binary(lowest int) Expr {
 			x = &Logical{pos, op, p.separated(x, op, func() Expr { return p.binary(level + 1) })}
 		default:
 			p.next()
-			x = &Binary{pos, op, x, p.binary(level + 1)}
+			x = p.binaries.add(Binary{pos, op, x, p.binary(level + 1)})
 		}
 	}
 }
@@ -105,12 +104,12 @@ func (p *Parser) postfix() Expr {
 		switch pos := p.here(); p.tok.Kind {
 		case scanner.Dot:
 			p.next()
-			x = &Field{pos, x, p.symbol("a name after '.'")}
+			x = p.fields.add(Field{pos, x, p.symbol("a name after '.'")})
 		case scanner.LBracket:
 			if p.tok.AfterNewline {
 				source.Failf(p.tok.Pos, "an index cannot start a line; if this '[' starts something new, put ',' or ';' before it")
 			}
-			x = &Index{pos, x, p.bracketed(p.expression)}
+			x = p.indexes.add(Index{pos, x, p.bracketed(p.expression)})
 		case scanner.LParen:
 			x = p.call(x)
 		case scanner.Inc, scanner.Dec:
@@ -141,19 +140,18 @@ func (p *Parser) stepBy() int8 {
 }
 
 func (p *Parser) call(callee Expr) *Call {
-	c := &Call{at: p.here(), Callee: callee}
-	from := len(p.exprs)
+	c := p.calls.add(Call{at: p.here(), Callee: callee})
+	from := p.exprs.begin()
 	for parens := p.open(scanner.LParen, "after 'rawcall'"); !p.closes(parens); {
 		if p.tok.Kind == scanner.Semicolon {
 			p.close(parens)
 		}
-		arg := p.expression()
-		p.exprs = append(p.exprs, arg)
+		p.exprs.add(p.expression())
 		if p.accept(scanner.Comma) && p.tok.Kind == scanner.RParen {
 			p.expected("an argument after ','")
 		}
 	}
-	c.Args = cut(&p.exprs, from)
+	c.Args = p.exprs.end(from)
 	if p.tok.Kind == scanner.LBrace && !p.Release31 {
 		p.used32 = true
 		c.Init = p.slotList(p.open(scanner.LBrace, ""), scanner.Comma, p.plainSlot)
@@ -164,7 +162,7 @@ func (p *Parser) call(callee Expr) *Call {
 func (p *Parser) operand() Expr {
 	switch pos := p.here(); p.tok.Kind {
 	case scanner.Name, scanner.This, scanner.Constructor:
-		name := &Name{pos, p.tok.Symbol}
+		name := p.names.add(Name{pos, p.tok.Symbol})
 		p.delegate = p.delegate || name.Name == "delegate"
 		p.next()
 		return name
@@ -183,7 +181,7 @@ func (p *Parser) operand() Expr {
 		return &Base{pos}
 	case scanner.DoubleColon:
 		p.next()
-		return &Field{pos, &Root{pos}, p.symbol("a name after '::'")}
+		return p.fields.add(Field{pos, &Root{pos}, p.symbol("a name after '::'")})
 	case scanner.LParen:
 		return &Paren{pos, p.parenthesized("")}
 	case scanner.LBracket:
@@ -212,7 +210,7 @@ func (p *Parser) operand() Expr {
 		op := p.tok.Kind
 		p.next()
 		if value, ok := p.signedNumber(op); ok {
-			return &Literal{pos, value}
+			return p.literals.add(Literal{pos, value})
 		}
 		return &Unary{pos, op, p.prefixed()}
 	}
@@ -230,7 +228,7 @@ func (p *Parser) prefixed() Expr {
 
 // literal passes a token that stands for value.
 func (p *Parser) literal(value bytecode.Literal) *Literal {
-	l := &Literal{p.here(), value}
+	l := p.literals.add(Literal{p.here(), value})
 	p.next()
 	return l
 }

@@ -24,6 +24,7 @@ type Config struct {
 // only one need be in memory. It stops the compile at the first error.
 type Parser struct {
 	Config
+	nodes
 	src     []byte
 	scanner scanner.Scanner
 	tok     scanner.Token
@@ -38,11 +39,6 @@ type Parser struct {
 	delegate bool // the statement has what may be Squirrel 2's delegate
 	used32   bool
 	busy     bool // Next has not returned
-
-	// Lists grow here, and are copied out at their final size.
-	exprs []Expr
-	stmts []Stmt
-	slots []Slot
 }
 
 // NewParser returns a parser at the start of src.
@@ -52,11 +48,13 @@ func NewParser(src []byte, config Config) *Parser {
 	return p
 }
 
-// Next returns the next statement, or nil at the end of the source.
+// Next returns the next statement, or nil at the end of the source. Its tree is
+// valid until the next call.
 func (p *Parser) Next() Stmt {
 	if p.tok.Kind == scanner.EOF {
 		return nil
 	}
+	p.reset()
 	p.busy = true
 	s := p.statement()
 	p.endStatement()
@@ -154,7 +152,7 @@ func (p *Parser) symbol(what string) *scanner.Symbol {
 
 func (p *Parser) name(what string) *Name {
 	pos := p.here()
-	return &Name{pos, p.symbol(what)}
+	return p.names.add(Name{pos, p.symbol(what)})
 }
 
 // expected refuses the current token.
@@ -189,11 +187,3 @@ func (p *Parser) enter() {
 }
 
 func (p *Parser) leave() { p.depth-- }
-
-// cut removes the elements from index from on, and returns a copy of them.
-func cut[T any](stack *[]T, from int) []T {
-	list := make([]T, len(*stack)-from)
-	copy(list, (*stack)[from:])
-	*stack = (*stack)[:from]
-	return list
-}

@@ -83,19 +83,18 @@ func (p *Parser) statementAt(st start) Stmt {
 	case scanner.RBrace, scanner.Else, scanner.Catch, scanner.Case, scanner.Default, scanner.EOF:
 		p.expected("a statement")
 	}
-	return &Simple{st, p.sequence()}
+	return p.simples.add(Simple{st, p.sequence()})
 }
 
 // statements parses the contents of a block or case.
 func (p *Parser) statements() []Stmt {
-	from := len(p.stmts)
+	from := p.stmts.begin()
 	for {
 		switch p.tok.Kind {
 		case scanner.RBrace, scanner.Case, scanner.Default, scanner.EOF:
-			return cut(&p.stmts, from)
+			return p.stmts.end(from)
 		}
-		s := p.statement()
-		p.stmts = append(p.stmts, s)
+		p.stmts.add(p.statement())
 		p.endStatement()
 	}
 }
@@ -113,15 +112,15 @@ func (p *Parser) variables() []Var {
 		name := p.name("the name of the function")
 		return []Var{{name, p.function(name.at, name.Name)}}
 	}
-	var vars []Var
+	from := p.vars.begin()
 	for more := true; more; more = p.accept(scanner.Comma) {
 		v := Var{Name: p.name("the name of a variable")}
 		if p.accept(scanner.Assign) {
 			v.Value = p.expression()
 		}
-		vars = append(vars, v)
+		p.vars.add(v)
 	}
-	return vars
+	return p.vars.end(from)
 }
 
 func (p *Parser) functionDecl(st start) Stmt {
@@ -295,7 +294,7 @@ func (p *Parser) tryCatch(st start) Stmt {
 }
 
 func (p *Parser) exit(st start) Stmt {
-	s := &Exit{start: st, Keyword: p.tok.Kind}
+	s := p.exits.add(Exit{start: st, Keyword: p.tok.Kind})
 	p.next()
 	switch s.Keyword {
 	case scanner.Throw:
