@@ -21,7 +21,7 @@ function float(bits) { local b = blob(); b.writen(bits, 'i'); b.seek(0); return 
 func TestAgainstReference(t *testing.T) {
 	sq := difftest.FindReference(t)
 	probes := rapid.OneOf(rapid.Custom(directiveProbe), rapid.Custom(parseProbe))
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		// Probes come in batches, since starting sq takes most of the time.
 		batch := rapid.SliceOfN(probes, 500, 500).Draw(t, "probes")
 		script := []byte(probePrelude)

@@ -1,6 +1,6 @@
 // Package difftest compares Filbert with the reference implementation, sq.
 //
-// The package itself only runs sq, so that the tests of any package can import
+// The package itself imports none of Filbert, so the tests of any package can use
 // it. Its own tests run generated programs on both implementations.
 package difftest
 

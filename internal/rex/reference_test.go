@@ -126,7 +126,7 @@ func TestTablesAgainstReference(t *testing.T) {
 func TestRandomAgainstReference(t *testing.T) {
 	sq := difftest.FindReference(t)
 	probes := rapid.SliceOfN(rapid.Custom(drawProbe).Filter(probe.isSafeForReference), 200, 200)
-	rapid.Check(t, func(t *rapid.T) { compareWithReference(t, sq, probes.Draw(t, "probes")) })
+	difftest.Check(t, func(t *rapid.T) { compareWithReference(t, sq, probes.Draw(t, "probes")) })
 }
 
 // A small alphabet makes most patterns match somewhere.
