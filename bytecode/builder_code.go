@@ -8,8 +8,8 @@ import (
 
 // Emit appends an instruction, exactly as given. Each operand must fit its field
 // and refer to something that exists: a register that has been allocated, a
-// pooled literal, a captured variable. Arg3 may be a signed or an unsigned byte.
-// Instructions that jump go through [Builder.Branch].
+// pooled literal, a captured variable. Instructions that jump go through
+// [Builder.Branch].
 func (b *Builder) Emit(op Op, arg0, arg1, arg2, arg3 int) {
 	in, jump := b.check(op, arg0, arg1, arg2, arg3)
 	if jump != nil {
@@ -22,13 +22,19 @@ func (b *Builder) Emit(op Op, arg0, arg1, arg2, arg3 int) {
 func (b *Builder) check(op Op, arg0, arg1, arg2, arg3 int) (in Instruction, jump *operand) {
 	in = Instruction{Op: op, Arg0: uint8(arg0), Arg1: int32(arg1), Arg2: uint8(arg2), Arg3: uint8(arg3)}
 	f := in.form()
+	stored3 := int(in.Arg3)
+	if op == OpInc || op == OpIncL || op == OpPInc || op == OpPIncL {
+		stored3 = int(int8(in.Arg3))
+	}
 	switch {
 	case b.finished:
 		b.fail(errFinished)
-	case int(in.Arg0) != arg0, int(in.Arg1) != arg1, int(in.Arg2) != arg2, arg3 < math.MinInt8, arg3 > math.MaxUint8:
+	case int(in.Arg0) != arg0, int(in.Arg1) != arg1, int(in.Arg2) != arg2, stored3 != arg3:
 		b.failHere(op, fmt.Errorf("one of the operands %d, %d, %d, %d does not fit its field", arg0, arg1, arg2, arg3))
 	case f == nil:
 		b.failHere(op, errors.New("there is no such instruction"))
+	case (op == OpCall || op == OpTailCall) && arg3 == 0:
+		b.failHere(op, errors.New("a call needs at least the argument this"))
 	default:
 		b.reachable = !f.stops
 		b.proto.Generator = b.proto.Generator || op == OpYield

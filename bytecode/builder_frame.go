@@ -55,7 +55,7 @@ func (b *Builder) Variadic() *Variable {
 // nothing: unless the function returns next, call [Builder.Close] first.
 func (b *Builder) Free(top int) {
 	if top < len(b.proto.Params) || top > b.top {
-		b.failf("it frees the registers from %d on, but has allocated %d to %d", top, len(b.proto.Params), b.top-1)
+		b.failf("it frees the registers from %d on, which must be between %d and %d", top, len(b.proto.Params), b.top)
 		return
 	}
 	b.top = top

@@ -101,11 +101,11 @@ func TestLimits(t *testing.T) {
 		{"locals", shape{part: "local v#\n"}.source(253), registers},
 		{"parameters", shape{head: "function f(", part: "p#,", tail: "){}"}.source(255), registers},
 		{"arguments", shape{head: "f(", part: "#,", tail: "0)"}.source(255), registers},
-		{"name", shape{part: "name"}.source(20_000), "this name is longer than 65536 characters"},
-		{"integer", shape{part: "1234"}.source(20_000), "this number has 65536 characters or more"},
-		{"float", shape{part: "1.2."}.source(20_000), "this number has 65536 characters or more"},
-		{"captures", shape{part: "local v#\n", tail: relay + relay}.source(200),
-			"nested functions pass on more than 262144 captured variables"},
+		{"name", shape{part: "name"}.source(20_000), "this name is longer than 65535 characters"},
+		{"integer", shape{part: "1234"}.source(20_000), "this number is longer than 65535 characters"},
+		{"float", shape{part: "1.2."}.source(20_000), "this number is longer than 65535 characters"},
+		{"captures", shape{part: "local v#\n", tail: relay}.source(200),
+			"too many variables are captured through too many nested functions"},
 		{"size", make([]byte, compiler.MaxSourceSize+1), "the source is larger than the limit of 64 MiB"},
 	}
 	for _, tt := range tests {

@@ -101,10 +101,16 @@ func (g *generator) describe(e syntax.Expr) string {
 	case *syntax.Paren:
 		return "an expression in parentheses"
 	case *syntax.Binary:
-		return "the result of '" + e.Op.String() + "'"
+		return resultOf(e.Op)
+	case *syntax.Logical:
+		return resultOf(e.Op)
+	case *syntax.Unary:
+		return resultOf(e.Op)
 	}
 	return "this expression"
 }
+
+func resultOf(op scanner.Kind) string { return "the result of '" + op.String() + "'" }
 
 func (g *generator) assign(e *syntax.Assign, want int) int {
 	mark := g.top()

@@ -82,9 +82,10 @@ func (g *generator) register(name *syntax.Name) int {
 	return g.meaning(name.Symbol).local.Register()
 }
 
-// maxRelays limits the only output that can outgrow its source: a variable is
-// also captured by each function between its own and the one that uses it.
-const maxRelays = 1 << 18
+// A variable is also captured by each function between its own and the one that
+// uses it. Only these relays could make the output outgrow its source, so there
+// may be one for each byte so far, and freeRelays more.
+const freeRelays = 10_000
 
 // outer returns the index of an outerName among the function's outers.
 func (g *generator) outer(name *syntax.Name) int {
@@ -95,20 +96,18 @@ func (g *generator) outer(name *syntax.Name) int {
 		}
 		f.relays[l] = true
 		g.visit(name.Pos())
-		if g.relayed++; g.relayed > maxRelays {
-			source.Failf(name.Pos(), "nested functions pass on more than %d captured variables", maxRelays)
+		if g.relayed++; g.relayed > freeRelays+int(name.Pos()) {
+			source.Failf(name.Pos(), "too many variables are captured through too many nested functions")
 		}
 	}
 	return g.code.Capture(l.Variable)
 }
 
 // declare makes the first free register a local.
-func (g *generator) declare(name *syntax.Name) int {
+func (g *generator) declare(name *syntax.Name) {
 	g.pos = name.Pos()
 	g.needRegister()
-	v := g.code.Declare(name.Name)
-	g.bind(name.Symbol, v)
-	return v.Register()
+	g.bind(name.Symbol, g.code.Declare(name.Name))
 }
 
 func (g *generator) bind(sym *scanner.Symbol, v *bytecode.Variable) {

@@ -17,12 +17,15 @@ func (s *Scanner) Integer(n int64) bytecode.Literal {
 	return bytecode.Int(n)
 }
 
+// tooMany is a count of digits at which a number is sure to be refused.
+const tooMany = maxWord + 1
+
 func (s *Scanner) number() (Kind, bytecode.Literal) {
 	start := s.pos
 	switch first, second := s.peek(0), s.peek(1); {
 	case first == '0' && second|0x20 == 'x':
 		s.pos += len("0x")
-		n, count := s.digits(16, maxWord)
+		n, count := s.digits(16, tooMany)
 		limit := 16
 		if s.model.Int32 {
 			limit = 8
@@ -32,14 +35,14 @@ func (s *Scanner) number() (Kind, bytecode.Literal) {
 		}
 		return Int, s.Integer(n)
 	case first == '0' && digitValue(second) < 8:
-		n, _ := s.digits(8, maxWord)
+		n, _ := s.digits(8, tooMany)
 		s.checkLength(start)
 		if isDigit(s.peek(0)) {
 			source.Failf(source.Pos(s.pos), "a number that starts with 0 is octal, and cannot have the digit %c", s.peek(0))
 		}
 		return Int, s.Integer(n)
 	}
-	n, _ := s.digits(10, maxWord)
+	n, _ := s.digits(10, tooMany)
 	s.checkLength(start)
 	if c := s.peek(0); c != '.' && c|0x20 != 'e' {
 		return Int, s.Integer(n)
@@ -48,8 +51,8 @@ func (s *Scanner) number() (Kind, bytecode.Literal) {
 }
 
 func (s *Scanner) checkLength(start int) {
-	if s.pos-start >= maxWord {
-		source.Failf(source.Pos(start), "this number has %d characters or more", maxWord)
+	if s.pos-start > maxWord {
+		source.Failf(source.Pos(start), "this number is longer than %d characters", maxWord)
 	}
 }
 
@@ -78,12 +81,12 @@ func digitValue(c byte) int64 {
 // counts.
 func (s *Scanner) float(start int) bytecode.Literal {
 	if s.accept('.') {
-		s.digits(10, maxWord)
+		s.digits(10, tooMany)
 	}
 	s.exponent()
 	text := string(s.src[start:s.pos])
 	for s.checkLength(start); s.accept('.') || s.exponent(); s.checkLength(start) {
-		s.digits(10, maxWord)
+		s.digits(10, tooMany)
 	}
 	f, _ := strconv.ParseFloat(text, 64) // it can only overflow, to infinity
 	if !s.model.Double {
@@ -100,7 +103,7 @@ func (s *Scanner) exponent() bool {
 	if !s.accept('+') {
 		s.accept('-')
 	}
-	if _, count := s.digits(10, maxWord); count == 0 {
+	if _, count := s.digits(10, tooMany); count == 0 {
 		source.Failf(source.Pos(s.pos), "expected the digits of an exponent")
 	}
 	return true

@@ -11,7 +11,7 @@ import (
 )
 
 // maxWord is the length of the longest name or number.
-const maxWord = 1 << 16
+const maxWord = 1<<16 - 1
 
 // A Scanner reads tokens. A copy of it reads ahead without moving the original.
 type Scanner struct {
