@@ -95,6 +95,9 @@ func (b *Builder) Closure(target int, fn *Builder, env int, defaults ...int) {
 		if copied == 1 {
 			copied = b.Alloc()
 		}
+		if copied == NoRegister {
+			b.failf("it has no register left to bind %s", fn.proto.title())
+		}
 		b.Move(copied, env)
 		env = copied
 	}

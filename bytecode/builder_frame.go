@@ -17,10 +17,11 @@ func (v *Variable) Register() int { return v.register }
 // scope or an expression, and pass it to [Builder.Free] afterwards.
 func (b *Builder) Top() int { return b.top }
 
-// Alloc takes the first free register. A function has 255, from 0.
+// Alloc takes the first free register. A function has 256, of which the last
+// is of no use in an operand that takes [NoRegister].
 func (b *Builder) Alloc() int {
-	if b.top == NoRegister {
-		b.failf("it needs more than %d registers", NoRegister)
+	if b.top == maxFrame {
+		b.failf("it needs more than %d registers", maxFrame)
 	}
 	b.top++
 	b.proto.StackSize = max(b.proto.StackSize, b.top)

@@ -180,10 +180,10 @@ func TestBuilderErrors(t *testing.T) {
 		{func(b *bytecode.Builder) { b.Emit(200, 0, 0, 0, 0) }, `function "main", instruction 0: Op(200): there is no such instruction`},
 		{func(b *bytecode.Builder) { b.Load(0, bytecode.Int(1<<31)) }, `function "main": integer 2147483648 does not fit in 32 bits`},
 		{func(b *bytecode.Builder) {
-			for range 255 {
+			for range 256 {
 				b.Alloc()
 			}
-		}, `function "main": it needs more than 255 registers`},
+		}, `function "main": it needs more than 256 registers`},
 		{func(b *bytecode.Builder) { b.Free(0) }, `function "main": it frees the registers from 0 on, which must be between 1 and 1`},
 		{func(b *bytecode.Builder) {
 			b.Alloc()

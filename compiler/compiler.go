@@ -61,34 +61,82 @@ func Compile(name string, src []byte, opts Options) (*bytecode.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if opts.Constants == nil {
-		opts.Constants = privateConstants{}
-	}
-	config := syntax.Config{
+	c := compilation{text: text, opts: opts, config: syntax.Config{
 		Name:      name,
 		Model:     opts.Model,
 		Release31: opts.Dialect == Dialect31,
 		Meter:     &source.Meter{Report: opts.Progress},
+	}}
+	if interruption := source.Catch(c.run); interruption != nil {
+		return nil, errors.Unwrap(interruption)
 	}
+	if c.fault != nil {
+		return nil, locate(name, text, c.fault)
+	}
+	return c.file, nil
+}
 
-	var parser *syntax.Parser
-	var file *bytecode.File
-	err = source.Catch(func() {
-		parser = syntax.NewParser(text, config)
-		file = codegen.Generate(parser, codegen.Config{Debug: opts.Debug, Constants: constantsAdapter{opts.Constants}})
-		config.Meter.Flush()
+type compilation struct {
+	text   []byte
+	opts   Options
+	config syntax.Config
+
+	parser      *syntax.Parser
+	definitions []codegen.Definition
+	file        *bytecode.File
+	fault       *source.Error
+}
+
+// run stops only if it is interrupted.
+func (c *compilation) run() {
+	err := c.generate(false)
+	if errors.Is(err, codegen.ErrSpareInTheWay) {
+		err = c.generate(true)
+	}
+	c.fault = faultIn(err)
+	if c.fault != nil && c.parser != nil && c.parser.FailedAfter32() && c.parsesAs31() {
+		c.fault.Message += " (if this was written for Squirrel 3.1 or older, use --dialect 3.1)"
+	}
+	if c.opts.Constants != nil {
+		define(c.opts.Constants, c.definitions, c.config.Meter)
+	}
+	c.config.Meter.Flush()
+}
+
+func (c *compilation) generate(noSpare bool) error {
+	c.definitions = nil
+	return source.Catch(func() {
+		c.parser = syntax.NewParser(c.text, c.config)
+		c.file = codegen.Generate(c.parser, codegen.Config{
+			Debug:     c.opts.Debug,
+			NoSpare:   noSpare,
+			Constants: c.opts.Constants,
+			Define:    func(d codegen.Definition) { c.definitions = append(source.Room(c.definitions), d) },
+		})
 	})
-	fault, isFault := errors.AsType[*source.Error](err)
-	if isFault && parser != nil && parser.FailedAfter32() {
-		err = suggestDialect(fault, text, config)
+}
+
+// parsesAs31 reports whether the grammar of 3.1 gets past the fault.
+func (c *compilation) parsesAs31() bool {
+	config := c.config
+	config.Release31 = true
+	fault31 := faultIn(source.Catch(func() {
+		p := syntax.NewParser(c.text, config)
+		for s := p.Next(); s != nil && s.Pos() <= c.fault.Pos; {
+			s = p.Next()
+		}
+	}))
+	return fault31 == nil || fault31.Pos > c.fault.Pos
+}
+
+// faultIn returns the fault with which a phase stopped, if it did, and passes an
+// interruption on.
+func faultIn(err error) *source.Error {
+	fault, ok := err.(*source.Error) //nolint:errorlint // an interruption may wrap anything
+	if err != nil && !ok {
+		source.Stop(err)
 	}
-	if interrupt, ok := errors.AsType[*source.Interrupt](err); ok {
-		return nil, interrupt.Cause
-	}
-	if isFault {
-		return nil, locate(name, text, fault)
-	}
-	return file, nil
+	return fault
 }
 
 // prepare returns the text that the scanner reads.
@@ -113,21 +161,4 @@ func prepare(name string, src []byte, raw bool) ([]byte, error) {
 		})
 	}
 	return text, nil
-}
-
-// suggestDialect adds to the message of a syntax error if the grammar of 3.1 gets
-// past it. It returns any interruption.
-func suggestDialect(fault *source.Error, text []byte, config syntax.Config) error {
-	config.Release31 = true
-	err := source.Catch(func() {
-		p := syntax.NewParser(text, config)
-		for s := p.Next(); s != nil && s.Pos() <= fault.Pos; {
-			s = p.Next()
-		}
-	})
-	fault31, failed := errors.AsType[*source.Error](err)
-	if err == nil || failed && fault31.Pos > fault.Pos {
-		fault.Message += " (if this was written for Squirrel 3.1 or older, use --dialect 3.1)"
-	}
-	return err
 }

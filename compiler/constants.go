@@ -2,11 +2,13 @@ package compiler
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/compiler/internal/codegen"
+	"github.com/filbert-vm/filbert/compiler/internal/source"
 )
 
 // Constants is a machine's const table. The compiler replaces each use of a
-// constant by its value. Nothing else may change the table during a compile.
+// constant by its value. It defines those of the source last, in order: also
+// after an error, as far as it got.
 type Constants interface {
 	// Lookup finds a const, whose value may be of [bytecode.KindExtern], or an enum.
 	Lookup(name string) (value bytecode.Literal, isEnum, ok bool)
@@ -25,44 +27,20 @@ type Member struct {
 	Value bytecode.Literal
 }
 
-// constantsAdapter keeps the types of the syntax tree out of [Constants].
-type constantsAdapter struct{ Constants }
-
-func (c constantsAdapter) DefineEnum(name string, list []syntax.Constant) {
-	members := make([]Member, len(list))
-	for i, m := range list {
-		members[i] = Member{m.Name.Name, m.Value}
+// define enters what a source has defined in the table.
+func define(table Constants, definitions []codegen.Definition, meter *source.Meter) {
+	const cost = 16 // of one entry, in bytes of source
+	for _, d := range definitions {
+		meter.Spend(cost)
+		if !d.IsEnum {
+			table.DefineConst(d.Name, d.Value)
+			continue
+		}
+		members := make([]Member, len(d.Members))
+		for i, m := range d.Members {
+			meter.Spend(cost)
+			members[i] = Member{m.Name.Name, m.Value}
+		}
+		table.DefineEnum(d.Name, members)
 	}
-	c.Constants.DefineEnum(name, members)
-}
-
-// privateConstants is the table of a compile that has no machine.
-type privateConstants map[string]struct {
-	value   bytecode.Literal
-	members map[string]bytecode.Literal // nil for a const
-}
-
-func (c privateConstants) Lookup(name string) (value bytecode.Literal, isEnum, ok bool) {
-	entry, ok := c[name]
-	return entry.value, entry.members != nil, ok
-}
-
-func (c privateConstants) Member(enum, name string) (value bytecode.Literal, ok bool) {
-	value, ok = c[enum].members[name]
-	return value, ok
-}
-
-func (c privateConstants) DefineConst(name string, value bytecode.Literal) {
-	entry := c[name]
-	entry.value, entry.members = value, nil
-	c[name] = entry
-}
-
-func (c privateConstants) DefineEnum(name string, members []Member) {
-	entry := c[name]
-	entry.members = make(map[string]bytecode.Literal, len(members))
-	for _, m := range members {
-		entry.members[m.Name] = m.Value
-	}
-	c[name] = entry
 }

@@ -3,10 +3,12 @@ package compiler_test
 import (
 	"errors"
 	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 )
 
@@ -91,16 +93,17 @@ func TestNesting(t *testing.T) {
 }
 
 func TestLimits(t *testing.T) {
-	const registers = "this function needs more than 255 registers for its locals, arguments and pending values"
+	const registers = "this function needs more than 256 registers for its locals, arguments and pending values"
 	relay := strings.Repeat("@()", 900) + string(shape{head: "[", part: "v#,", tail: "]\n"}.source(200))
 	tests := []struct {
 		name string
 		src  []byte
 		want string
 	}{
-		{"locals", shape{part: "local v#\n"}.source(253), registers},
-		{"parameters", shape{head: "function f(", part: "p#,", tail: "){}"}.source(255), registers},
+		{"locals", shape{part: "local v#\n"}.source(255), registers},
+		{"parameters", shape{head: "function f(", part: "p#,", tail: "){}"}.source(256), registers},
 		{"arguments", shape{head: "f(", part: "#,", tail: "0)"}.source(255), registers},
+		{"result in the last register", shape{part: "local v#\n", tail: "return v0()"}.source(253), registers},
 		{"name", shape{part: "name"}.source(20_000), "this name is longer than 65535 characters"},
 		{"integer", shape{part: "1234"}.source(20_000), "this number is longer than 65535 characters"},
 		{"float", shape{part: "1.2."}.source(20_000), "this number is longer than 65535 characters"},
@@ -114,7 +117,18 @@ func TestLimits(t *testing.T) {
 			wantMessage(t, err, tt.want)
 		})
 	}
-	compile(t, "big.nut", shape{part: "local v#\n"}.source(252), compiler.Options{})
+}
+
+// The fullest frames that sq compiles have no room for a spare register, and
+// take a second attempt.
+func TestFullFrame(t *testing.T) {
+	host := new(hostConstants)
+	src := shape{head: "f(HOST)\nconst HOST = 1\n", part: "local v#\n"}.source(254)
+	p := compile(t, "big.nut", src, compiler.Options{Constants: host}).Main
+	if p.StackSize != 256 || !slices.Contains(p.Literals, bytecode.Extern(7)) || len(host.defined) != 1 {
+		t.Errorf("got %d registers, the literals %v and the definitions %v; want 256, the host's value, and one",
+			p.StackSize, p.Literals, host.defined)
+	}
 }
 
 func wantMessage(t *testing.T, err error, want string) {

@@ -158,7 +158,7 @@ func (g *generator) storeResult(value, mark, want int) (target, arg0 int) {
 	if want == nowhere || target == value {
 		return target, bytecode.NoRegister
 	}
-	return target, target
+	return target, g.notLast(target)
 }
 
 func (g *generator) step(e *syntax.Step, want int) int {
@@ -225,7 +225,7 @@ func (g *generator) call(e *syntax.Call, callee, this, mark, want int) int {
 		g.code.Emit(op, g.spare, callee, this, count)
 		g.code.Move(target, g.spare)
 	default:
-		g.code.Emit(op, target, callee, this, count)
+		g.code.Emit(op, g.notLast(target), callee, this, count)
 	}
 	g.fill(bytecode.OpSet, target, e.Init)
 	return target

@@ -13,16 +13,12 @@ import (
 
 // Config says how to compile.
 type Config struct {
-	Debug     bool // emit LINE instructions
-	Constants Constants
-}
-
-// Constants is a const table.
-type Constants interface {
-	Lookup(name string) (value bytecode.Literal, isEnum, ok bool)
-	Member(enum, name string) (value bytecode.Literal, ok bool)
-	DefineConst(name string, value bytecode.Literal)
-	DefineEnum(name string, members []syntax.Constant)
+	Debug     bool      // emit LINE instructions
+	Constants Constants // what exists before the source; may be nil
+	// Define is told of each const and enum. Constants need not change with it.
+	Define func(Definition)
+	// NoSpare gives up running on sq for one more register in the largest frames.
+	NoSpare bool
 }
 
 // nodeCost is what a node counts for in the meter, in bytes of source.
@@ -90,7 +86,7 @@ func (g *generator) closure(f *syntax.Function, want int) int {
 	mark := g.top()
 	env := bytecode.NoRegister
 	if f.Env != nil {
-		env = g.expr(f.Env)
+		env = g.notLast(g.expr(f.Env))
 	}
 	defaults := make([]int, len(f.Defaults))
 	for i, x := range f.Defaults {
@@ -106,7 +102,7 @@ func (g *generator) closure(f *syntax.Function, want int) int {
 		}
 	}
 	if env < 2 {
-		g.needRegister()
+		g.notLast(g.top())
 	}
 	g.code.Closure(target, body, env, defaults...)
 	return g.result(mark, want)

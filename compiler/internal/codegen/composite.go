@@ -42,7 +42,7 @@ func (g *generator) class(e *syntax.Class) int {
 		base = g.expr(e.Extends)
 	}
 	if e.Attributes != nil {
-		attributes = g.expr(e.Attributes)
+		attributes = g.notLast(g.expr(e.Attributes))
 	}
 	class := g.produce(bytecode.OpNewObj, mark, anywhere, base, attributes, bytecode.NewClass)
 	for _, m := range e.Members {

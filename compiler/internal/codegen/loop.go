@@ -150,7 +150,7 @@ func (g *generator) exit(s *syntax.Exit) {
 		g.returnValue(s.X)
 	case scanner.Yield:
 		arg0, value := g.optionalValue(s.X)
-		g.code.Emit(bytecode.OpYield, arg0, value, g.top(), 0)
+		g.code.Emit(bytecode.OpYield, arg0, value, g.notLast(g.top()-1)+1, 0)
 	}
 	g.free(mark)
 }

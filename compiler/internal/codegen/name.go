@@ -1,8 +1,6 @@
 package codegen
 
 import (
-	"math"
-
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler/internal/scanner"
 	"github.com/filbert-vm/filbert/compiler/internal/source"
@@ -11,9 +9,10 @@ import (
 
 // A meaning is what a symbol stands for at this point of the source.
 type meaning struct {
-	local  *local   // the innermost in scope, in any function
-	global nameKind // what it is without a local; unknown until asked
-	value  bytecode.Literal
+	local   *local   // the innermost in scope, in any function
+	global  nameKind // what it is without a local; unknown until asked
+	value   bytecode.Literal
+	members map[*scanner.Symbol]bytecode.Literal // of an enum in this source
 }
 
 type local struct {
@@ -55,15 +54,7 @@ func (g *generator) kindOf(name *syntax.Name) nameKind {
 	case m.local != nil:
 		return outerName
 	case m.global == unknown:
-		value, isEnum, ok := g.Constants.Lookup(name.Name)
-		switch {
-		case !ok:
-			m.global = slotName
-		case isEnum:
-			m.global = enumName
-		default:
-			m.global, m.value = constName, value
-		}
+		m.global, m.value = g.lookUp(name.Name)
 	}
 	return m.global
 }
@@ -123,48 +114,6 @@ func (g *generator) unbind(top int) {
 		l.meaning.local = l.hidden
 		g.locals = g.locals[:n-1]
 	}
-}
-
-// constant returns the value of e, if e is a literal, a const or a member of an
-// enum.
-func (g *generator) constant(e syntax.Expr) (value bytecode.Literal, ok bool) {
-	switch e := unparen(e).(type) {
-	case *syntax.Literal:
-		return e.Value, true
-	case *syntax.Name:
-		if g.kindOf(e) == constName {
-			return g.meaning(e.Symbol).value, true
-		}
-	case *syntax.Field:
-		if g.isName(e.X, enumName) {
-			enum := e.X.(*syntax.Name).Name
-			if value, ok = g.Constants.Member(enum, e.Name.Name); !ok {
-				source.Failf(e.Pos()+1, "the enum %s has no member %s", source.Quote(enum), source.Quote(e.Name.Name))
-			}
-		}
-	}
-	return value, ok
-}
-
-// pooled returns the index of e in the literal pool, if e is a constant that no
-// instruction can hold in itself.
-func (g *generator) pooled(e syntax.Expr) (index int, ok bool) {
-	value, ok := g.constant(e)
-	if !ok {
-		return 0, false
-	}
-	switch value.Kind() {
-	case bytecode.KindNull, bytecode.KindBool:
-		ok = false
-	case bytecode.KindInt:
-		ok = value.Int() <= math.MinInt32 || value.Int() > math.MaxInt32
-	case bytecode.KindFloat:
-		ok = g.model.Double
-	}
-	if !ok {
-		return 0, false
-	}
-	return g.code.Literal(value), true
 }
 
 func unparen(e syntax.Expr) syntax.Expr {

@@ -1,6 +1,8 @@
 package codegen
 
 import (
+	"errors"
+
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler/internal/source"
 )
@@ -17,11 +19,30 @@ const (
 
 func (g *generator) top() int { return g.code.Top() }
 
-func (g *generator) needRegister() {
-	if g.top() >= bytecode.NoRegister {
-		source.Failf(g.pos, "this function needs more than %d registers for its locals, arguments and pending values",
-			bytecode.NoRegister)
+const maxRegisters = 256
+
+// ErrSpareInTheWay stops a compile that may succeed with [Config.NoSpare].
+var ErrSpareInTheWay = errors.New("the spare register is needed for other values")
+
+func (g *generator) outOfRegisters() {
+	if g.spare != 0 {
+		source.Stop(ErrSpareInTheWay)
 	}
+	source.Failf(g.pos, "this function needs more than %d registers for its locals, arguments and pending values", maxRegisters)
+}
+
+func (g *generator) needRegister() {
+	if g.top() >= maxRegisters {
+		g.outOfRegisters()
+	}
+}
+
+// notLast returns r for an operand in which the last register would mean none.
+func (g *generator) notLast(r int) int {
+	if r >= bytecode.NoRegister {
+		g.outOfRegisters()
+	}
+	return r
 }
 
 func (g *generator) alloc() int {
@@ -61,7 +82,7 @@ const (
 
 // reserveSpare sets the next register aside, if that would be of use.
 func (g *generator) reserveSpare() bool {
-	if g.spare != 0 || g.top() >= firstHighRegister {
+	if g.NoSpare || g.spare != 0 || g.top() >= firstHighRegister {
 		return false
 	}
 	g.spare = g.alloc()

@@ -30,11 +30,9 @@ func (g *generator) statement(s syntax.Stmt) {
 		g.code.Emit(bytecode.OpNewSlot, bytecode.NoRegister, name.object, name.key, g.expr(s.Class))
 		g.free(mark)
 	case *syntax.Const:
-		g.Constants.DefineConst(s.Name.Name, s.Value)
-		g.meaning(s.Name).global = unknown
+		g.define(s.Name, Definition{Value: s.Value})
 	case *syntax.Enum:
-		g.Constants.DefineEnum(s.Name.Name, s.Members)
-		g.meaning(s.Name).global = unknown
+		g.define(s.Name, Definition{IsEnum: true, Members: s.Members})
 	case *syntax.If:
 		g.ifChain(s)
 	case *syntax.While:

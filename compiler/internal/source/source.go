@@ -81,6 +81,9 @@ type Interrupt struct{ Cause error }
 
 func (i *Interrupt) Error() string { return i.Cause.Error() }
 
+// Unwrap returns the host's error.
+func (i *Interrupt) Unwrap() error { return i.Cause }
+
 // Spend accounts for work worth n bytes.
 func (m *Meter) Spend(n int) {
 	if m.unreported += n; m.unreported >= Quantum {

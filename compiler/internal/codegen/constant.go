@@ -1,0 +1,103 @@
+package codegen
+
+import (
+	"math"
+
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler/internal/scanner"
+	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+)
+
+// Constants is a const table.
+type Constants interface {
+	Lookup(name string) (value bytecode.Literal, isEnum, ok bool)
+	Member(enum, name string) (value bytecode.Literal, ok bool)
+}
+
+// A Definition is a const or an enum.
+type Definition struct {
+	Name    string
+	Value   bytecode.Literal
+	IsEnum  bool
+	Members []syntax.Constant
+}
+
+func (g *generator) define(name *scanner.Symbol, d Definition) {
+	m := g.meaning(name)
+	m.global, m.value, m.members = constName, d.Value, nil
+	if d.IsEnum {
+		m.global, m.members = enumName, map[*scanner.Symbol]bytecode.Literal{}
+		for _, member := range d.Members {
+			g.visit(g.pos)
+			m.members[member.Name] = member.Value
+		}
+	}
+	d.Name = name.Name
+	g.Define(d)
+}
+
+// lookUp finds a name that the source has not defined.
+func (g *generator) lookUp(name string) (nameKind, bytecode.Literal) {
+	if g.Constants != nil {
+		if value, isEnum, ok := g.Constants.Lookup(name); ok && isEnum {
+			return enumName, value
+		} else if ok {
+			return constName, value
+		}
+	}
+	return slotName, bytecode.Literal{}
+}
+
+// member returns the value of a field of an enumName.
+func (g *generator) member(e *syntax.Field) bytecode.Literal {
+	enum := e.X.(*syntax.Name)
+	members := g.meaning(enum.Symbol).members
+	value, ok := members[e.Name]
+	if members == nil {
+		value, ok = g.Constants.Member(enum.Name, e.Name.Name)
+	}
+	if !ok {
+		source.Failf(e.Pos()+1, "the enum %s has no member %s", source.Quote(enum.Name), source.Quote(e.Name.Name))
+	}
+	return value
+}
+
+// constant returns the value of e, if e is a literal, a const or a member of an
+// enum.
+func (g *generator) constant(e syntax.Expr) (value bytecode.Literal, ok bool) {
+	switch e := unparen(e).(type) {
+	case *syntax.Literal:
+		return e.Value, true
+	case *syntax.Name:
+		if g.kindOf(e) == constName {
+			return g.meaning(e.Symbol).value, true
+		}
+	case *syntax.Field:
+		if g.isName(e.X, enumName) {
+			return g.member(e), true
+		}
+	}
+	return value, false
+}
+
+// pooled returns the index of e in the literal pool, if e is a constant that no
+// instruction can hold in itself.
+func (g *generator) pooled(e syntax.Expr) (index int, ok bool) {
+	value, ok := g.constant(e)
+	if !ok {
+		return 0, false
+	}
+	switch value.Kind() {
+	case bytecode.KindNull, bytecode.KindBool:
+		ok = false
+	case bytecode.KindInt:
+		ok = value.Int() <= math.MinInt32 || value.Int() > math.MaxInt32
+	case bytecode.KindFloat:
+		ok = g.model.Double
+	}
+	if !ok {
+		return 0, false
+	}
+	return g.code.Literal(value), true
+}
