@@ -2,6 +2,7 @@ package compiler_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -56,16 +57,16 @@ func BenchmarkAgainstReference(b *testing.B) {
 		theirs += time.Since(start)
 
 		start = time.Now()
-		var cnut bytes.Buffer
 		file, err := compiler.Compile(in, readFile(b, in), compiler.Options{})
 		compiling += time.Since(start)
-		if err == nil {
-			err = bytecode.Write(&cnut, file)
-		}
-		if err == nil {
-			err = os.WriteFile(out, cnut.Bytes(), 0o600)
-		}
 		if err != nil {
+			b.Fatal(err)
+		}
+		cnut, err := os.Create(out)
+		if err != nil {
+			b.Fatal(err)
+		}
+		if err := errors.Join(bytecode.Write(cnut, file), cnut.Close()); err != nil {
 			b.Fatal(err)
 		}
 		ours += time.Since(start)
