@@ -83,7 +83,10 @@ func (g *generator) forLoop(s *syntax.For) {
 	if s.Cond != nil {
 		g.jumpIf(s.Cond, false, loop.end)
 	}
-	g.loopBody(loop, s.Body)
+	// If the body is a bare local, Next cannot name it, but getstackinfos sees it.
+	g.statement(s.Body)
+	g.code.Close(loop.top)
+	g.unbind(loop.top)
 	g.code.Place(loop.again)
 	if s.Next != nil {
 		g.effect(s.Next)
