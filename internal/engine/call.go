@@ -1,0 +1,401 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+)
+
+// A signal is not a failure. It travels in an error's place to tell the loop,
+// or the caller of a native function, that control has moved.
+type signal string
+
+func (s signal) Error() string { return string(s) }
+
+const (
+	// signalDone ends a run of the loop. Its result is in Machine.result.
+	signalDone signal = "the call has returned"
+	// signalMoved comes from a native function that has left its frame in
+	// place and given the loop another one to run.
+	signalMoved signal = "the call goes on in another frame"
+	// signalSuspend comes from a native function that wants to suspend.
+	signalSuspend signal = "a request to suspend was not returned to the machine"
+)
+
+// maxNesting is the most calls from Go, native callbacks and threads that can
+// wait on each other. Each takes some of Go's stack, of which JavaScript
+// engines give WebAssembly little.
+func maxNesting() int {
+	if runtime.GOARCH == "wasm" {
+		return 250
+	}
+	return 10_000
+}
+
+func errNativeOverflow() error { return Errorf("Native stack overflow") }
+
+// invoke starts the function fn on the n arguments at index base. A closure is
+// left for the loop to run; a native function runs at once.
+func (t *Thread) invoke(fn Value, base, n int, l link) error {
+	switch fn.Kind() {
+	case KindClosure:
+		return t.enterClosure(fn.closure(), base, n, l)
+	case KindNative:
+		return t.callNative(fn.native(), base, n, l)
+	}
+	return Errorf("attempt to call '%s'", fn.Kind())
+}
+
+func (t *Thread) enterClosure(c *Closure, base, n int, l link) error {
+	if n != c.fn.arity || c.env != nil {
+		if err := t.fitArguments(c, base, n); err != nil {
+			return err
+		}
+	}
+	f, err := t.push(base, c.fn.size, l)
+	if err != nil {
+		return err
+	}
+	f.closure, f.pc = c, c.fn.entry
+	t.m.fuel -= c.fn.cost
+	if t.m.stepwise {
+		t.callHook(hookCall)
+	}
+	if c.fn.generator {
+		return t.makeGenerator()
+	}
+	return nil
+}
+
+// fitArguments turns n arguments into the parameters of c.
+func (t *Thread) fitArguments(c *Closure, base, n int) error {
+	fn := c.fn
+	if fn.entry == nil {
+		if err := fn.prepare(t.m); err != nil {
+			return err
+		}
+	}
+	if err := t.needRegisters(base + fn.size); err != nil {
+		return err
+	}
+	params := len(fn.proto.Params)
+	switch missing, defaults := params-n, c.Defaults(); {
+	case fn.proto.Variadic:
+		if missing > 1 {
+			return Errorf("wrong number of parameters (%d passed, at least %d required)", n, params-1)
+		}
+		rest, err := t.m.ArrayOf(t.stack[base+params-1 : base+n])
+		if err != nil {
+			return err
+		}
+		t.stack[base+params-1] = rest.Value()
+	case missing < 0 || missing > len(defaults):
+		return Errorf("wrong number of parameters (%d passed, %d required)", n, params)
+	default:
+		copy(t.stack[base+n:], defaults[len(defaults)-missing:])
+	}
+	if c.env != nil {
+		t.stack[base] = c.env.Value()
+	}
+	t.staged = int32(base + params)
+	return nil
+}
+
+func (t *Thread) callNative(fn *Native, base, n int, l link) error {
+	if err := fn.check(t.stack[base : base+n]); err != nil {
+		return err
+	}
+	l.count = int32(n)
+	f, err := t.push(base, n, l)
+	if err != nil {
+		return err
+	}
+	f.closure, f.native = nil, fn
+	if !fn.env.IsNull() {
+		*f.regs = fn.env
+	}
+	t.m.fuel--
+	result, err := fn.Func(t)
+	if err == nil {
+		return t.leave(result)
+	}
+	switch s, _ := err.(signal); s { //nolint:errorlint // signals are never wrapped
+	case signalMoved:
+		return nil
+	case signalSuspend:
+		return t.suspend(t.m.takeResult())
+	}
+	return err
+}
+
+// leave returns from the top frame.
+func (t *Thread) leave(result Value) error { return t.deliver(t.pop(), result) }
+
+// deliver gives result to what the link of a finished frame leads to.
+func (t *Thread) deliver(l link, result Value) error {
+	for {
+		switch {
+		case l.flags&frameEntry != 0:
+			t.m.result = result
+			return signalDone
+		case l.flags&frameThread != 0:
+			t = t.handBack(ThreadIdle)
+		case l.flags&frameRelay == 0:
+			t.store(l.target, result)
+			return nil
+		}
+		l = t.pop()
+	}
+}
+
+func (m *Machine) takeResult() Value {
+	result := m.result
+	m.result = Value{}
+	return result
+}
+
+// callOp runs opCall.
+func (t *Thread) callOp(in *instr) error {
+	callee := *t.frame.regs.at(in.b)
+	base, n, l := t.base()+in.c.index(), int(in.x), link{target: in.a}
+	switch callee.Kind() {
+	case KindClosure:
+		return t.enterClosure(callee.closure(), base, n, l)
+	case KindNative:
+		return t.callNative(callee.native(), base, n, l)
+	case KindClass:
+		obj, err := callee.class().Instantiate(t.m)
+		if err != nil {
+			return err
+		}
+		t.store(in.a, obj.Value())
+		constructor := callee.class().constructorOf()
+		if constructor.IsNull() {
+			return nil
+		}
+		t.stack[base] = obj.Value()
+		return t.invoke(constructor, base, n, link{target: noReg})
+	}
+	if fn, ok := callee.metamethod(metaCall); ok {
+		return t.enterMetamethod(fn, in.a, callee, t.stack[base:base+n]...)
+	}
+	return t.invoke(callee, base, n, l)
+}
+
+// tailCallOp runs opTailCall. What cannot take over the frame is called in the
+// usual way, and the next instruction returns its result.
+func (t *Thread) tailCallOp(in *instr) error {
+	c := t.frame.regs.at(in.b).Closure()
+	if c == nil || c.fn.generator {
+		return t.callOp(in)
+	}
+	from := t.base() + in.c.index()
+	if err := t.fitArguments(c, from, int(in.x)); err != nil {
+		return err
+	}
+	f, params := t.frame, len(c.fn.proto.Params)
+	t.release(f)
+	copy(f.regs.span(params), t.stack[from:])
+	f.closure, f.pc, t.staged = c, c.fn.entry, 0
+	t.m.fuel -= c.fn.cost
+	if t.m.stepwise {
+		f.count++
+		t.callHook(hookCall)
+	}
+	return nil
+}
+
+// enterMetamethod has the loop run fn, and put its result in register target.
+func (t *Thread) enterMetamethod(fn Value, target reg, this Value, args ...Value) error {
+	if !fn.is(KindClosure) {
+		result, err := t.Call(fn, this, args...)
+		if err == nil {
+			t.store(target, result)
+		}
+		return err
+	}
+	base, err := t.stageCall(this, args)
+	if err != nil {
+		return err
+	}
+	return t.enterClosure(fn.closure(), base, 1+len(args), link{target: target, flags: frameMeta})
+}
+
+func (t *Thread) stageCall(this Value, args []Value) (base int, err error) {
+	staged, base, err := t.stage(1 + len(args))
+	if err != nil {
+		return 0, err
+	}
+	staged[0] = this
+	for i, arg := range args {
+		staged[1+i] = arg
+	}
+	return base, nil
+}
+
+// Forward makes the running native function, which must return what Forward
+// does, a call of its own this on the rest of its arguments. Nothing is left on
+// Go's stack, so the callee can suspend.
+func (t *Thread) Forward() (Value, error) { return t.forward(t.NumArgs() - 1) }
+
+// ForwardNothing is Forward with no arguments at all, not even a this.
+func (t *Thread) ForwardNothing() (Value, error) { return t.forward(0) }
+
+func (t *Thread) forward(n int) (Value, error) {
+	err := t.invoke(t.Arg(0), t.base()+1, n, link{target: noReg, flags: frameRelay | frameReports})
+	if err == nil {
+		err = signalMoved
+	}
+	return Value{}, err
+}
+
+// Call calls fn and waits for its result. The thread must be the running one.
+func (t *Thread) Call(fn, this Value, args ...Value) (Value, error) {
+	return t.call(fn, this, args, 0)
+}
+
+// CallReporting is Call, but the error handler sees an error that fn lets out.
+func (t *Thread) CallReporting(fn, this Value, args ...Value) (Value, error) {
+	return t.call(fn, this, args, frameReports)
+}
+
+func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, error) {
+	m := t.m
+	if m.runs >= maxNesting() {
+		return Value{}, errNativeOverflow()
+	}
+	if m.fuel <= 0 {
+		if err := m.poll(); err != nil {
+			return Value{}, err
+		}
+	}
+	if !fn.IsFunction() {
+		return t.callObject(fn, this, args, flags)
+	}
+	base, err := t.stageCall(this, args)
+	if err != nil {
+		return Value{}, err
+	}
+	m.runs++
+	pinned := t.pinned
+	err = t.invoke(fn, base, 1+len(args), link{target: noReg, flags: frameEntry | flags})
+	var result Value
+	if err == nil {
+		result, err = m.run()
+	} else if t.pinned != pinned || err == signalDone { //nolint:errorlint // signals are never wrapped
+		result, err = m.resume(err)
+	}
+	m.runs--
+	return result, err
+}
+
+// callObject calls a class, or an object that has _call.
+func (t *Thread) callObject(callee, this Value, args []Value, flags frameFlags) (Value, error) {
+	if class := callee.Class(); class != nil {
+		obj, err := class.Instantiate(t.m)
+		if constructor := class.constructorOf(); err == nil && !constructor.IsNull() {
+			_, err = t.call(constructor, obj.Value(), args, flags)
+		}
+		if err != nil {
+			return Value{}, err
+		}
+		return obj.Value(), nil
+	}
+	if fn, _ := callee.metamethod(metaCall); fn.IsFunction() {
+		return t.call(fn, callee, append([]Value{this}, args...), flags)
+	}
+	return Value{}, Errorf("attempt to call '%s'", callee.Kind())
+}
+
+// An entry is what a call from Go puts back when it ends.
+type entry struct {
+	thread                *Thread
+	depth, runs, contexts int
+}
+
+// Enter calls fn from Go. A call made by a native function shares the limits of
+// the one around it. The context may be nil. Any error is an *Error.
+func (m *Machine) Enter(ctx context.Context, fn, this Value, args []Value) (result Value, err error) {
+	e := m.begin(ctx)
+	defer func() {
+		if p := recover(); p != nil || err != nil || m.abort != nil {
+			result, err = Value{}, m.fail(e, p, err)
+		}
+		m.end(e)
+	}()
+	if e.runs == 0 {
+		return e.thread.call(fn, this, args, frameReports)
+	}
+	return e.thread.call(fn, this, args, 0)
+}
+
+// Do is like Enter, for work that is written in Go.
+func (m *Machine) Do(ctx context.Context, work func(t *Thread) error) (err error) {
+	e := m.begin(ctx)
+	defer func() {
+		if p := recover(); p != nil || err != nil || m.abort != nil {
+			err = m.fail(e, p, err)
+		}
+		m.end(e)
+	}()
+	return work(e.thread)
+}
+
+func (m *Machine) begin(ctx context.Context) entry {
+	e := entry{m.thread, m.thread.Depth(), m.runs, len(m.contexts)}
+	if m.entries++; m.entries == 1 {
+		m.deadline, m.fuel = 0, 0
+		if m.credit >= 0 {
+			m.refuel()
+		}
+	}
+	if ctx != nil {
+		m.contexts = append(m.contexts, ctx)
+		if err := ctx.Err(); err != nil && m.abort == nil {
+			_ = m.stop(err) // the first poll returns it
+		}
+	}
+	return e
+}
+
+func (m *Machine) end(e entry) {
+	if len(m.contexts) > e.contexts {
+		m.contexts[e.contexts] = nil
+		m.contexts = m.contexts[:e.contexts]
+	}
+	m.entries--
+}
+
+// fail puts the machine back in working order after a call from Go has gone
+// wrong, and returns the error for that call.
+func (m *Machine) fail(e entry, panicked any, err error) error {
+	if panicked != nil {
+		err = Recovered(panicked)
+		for t := m.thread; t != e.thread || t.Depth() > e.depth; t = m.thread {
+			if t.Depth() > 0 {
+				t.pop()
+			} else {
+				t.handBack(ThreadIdle)
+			}
+		}
+		m.runs, m.slice, e.thread.inHook = e.runs, slice{}, false
+	}
+	thrown := m.toError(err)
+	if m.entries == 1 {
+		m.abort, e.thread.staged = nil, 0
+		e.thread.shrink()
+		e.thread.dropStale()
+	} else if m.abort != ErrStepLimit && m.abort != ErrMemoryLimit { //nolint:errorlint // abort holds the bare error
+		m.abort = nil // the next poll finds it again, unless this call's context was the cause
+	}
+	m.Hold(thrown.value)
+	return thrown
+}
+
+// Recovered returns the error for a panic in Go code.
+func Recovered(panicked any) error {
+	if err, ok := panicked.(error); ok {
+		return fmt.Errorf("panic: %w", err)
+	}
+	return fmt.Errorf("panic: %v", panicked)
+}

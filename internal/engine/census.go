@@ -1,0 +1,216 @@
+package engine
+
+import "maps"
+
+// A census finds all that a machine can reach. It keeps its own list of work,
+// so no shape of data can overflow Go's stack.
+type census struct {
+	m     *Machine
+	epoch uint16
+	// ownBytes is what scripts can reach, and bytes adds what only the host can.
+	bytes, ownBytes int
+	pending         []*header
+	sharedTexts     map[*header]struct{}
+	untilPoll       int
+	err             error
+}
+
+// goStackPerRun is about what one run of the loop, and the native function
+// that began it, take of Go's stack.
+const goStackPerRun = 1024
+
+func (m *Machine) takeCensus() (census, error) {
+	if m.epoch++; m.epoch == 0 { // the mark of a new object
+		m.epoch++
+	}
+	c := census{m: m, epoch: m.epoch, bytes: m.runs * goStackPerRun}
+	c.visit(m.main.Value(), m.thread.Value(), m.Consts.Value(), m.Registry.Value())
+	c.drain()
+	c.ownBytes = c.bytes
+	for _, held := range m.held {
+		c.reach(held.Value())
+	}
+	c.drain()
+	if c.err == nil {
+		maps.DeleteFunc(m.names, func(_ string, name Value) bool { return name.ref.mark != c.epoch })
+	}
+	return c, c.err
+}
+
+func (c *census) visit(values ...Value) {
+	for _, v := range values {
+		c.reach(v.ref)
+		if c.untilPoll--; c.untilPoll < 0 {
+			c.untilPoll = 1 << 14
+			if c.err = c.m.interrupted(); c.err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (c *census) reach(obj *header) {
+	switch {
+	case obj == nil || obj.mark == c.epoch || obj.flags&flagStatic != 0:
+	case obj.kind == KindString:
+		c.text(Value{ref: obj}.buffer())
+	default:
+		obj.mark = c.epoch
+		c.pending = append(c.pending, obj)
+	}
+}
+
+func (c *census) text(b *textBuffer) {
+	switch {
+	case b.flags&flagShared == 0:
+		b.mark = c.epoch
+	case b.capacity > bytesPerStep: // short ones are counted at each use
+		if _, seen := c.sharedTexts[&b.header]; seen {
+			return
+		}
+		if c.sharedTexts == nil {
+			c.sharedTexts = make(map[*header]struct{})
+		}
+		c.sharedTexts[&b.header] = struct{}{}
+	}
+	c.bytes += (textHeaderSize + int(b.capacity) + 7) &^ 7
+}
+
+func (c *census) drain() {
+	for len(c.pending) > 0 && c.err == nil {
+		last := len(c.pending) - 1
+		obj := c.pending[last]
+		c.pending = c.pending[:last]
+		c.bytes += c.scan(Value{objectBits, obj})
+	}
+}
+
+// scan visits what v refers to, and returns v's own size.
+func (c *census) scan(v Value) int {
+	switch v.Kind() {
+	case KindTable:
+		t := v.table()
+		for i := 0; i < len(t.nodes) && c.err == nil; i++ {
+			c.visit(t.nodes[i].key, t.nodes[i].value)
+		}
+		c.table(t.delegate)
+		return t.size()
+	case KindArray:
+		c.visit(v.array().items...)
+		return arraySize + cap(v.array().items)*valueSize
+	case KindInstance:
+		fields := v.instance().fields()
+		c.reach(&v.instance().class.header)
+		c.visit(fields...)
+		return (1 + len(fields)) * valueSize
+	case KindClass:
+		return c.class(v.class())
+	case KindClosure:
+		return c.closure(v.closure())
+	case kindFunction:
+		return c.function(as[function](v, kindFunction))
+	case KindNative:
+		c.visit(v.native().env)
+		return nativeSize
+	case KindGenerator:
+		g := v.Generator()
+		if g.closure != nil {
+			c.reach(&g.closure.header)
+		}
+		c.visit(g.regs...)
+		return generatorSize + cap(g.regs)*valueSize + cap(g.traps)*trapSize
+	case KindThread:
+		return c.thread(v.Thread())
+	case KindWeakRef:
+		c.reach(v.WeakRef().lasting)
+		return weakRefSize
+	default:
+		c.table(v.UserData().delegate)
+		return v.UserData().size()
+	}
+}
+
+func (c *census) table(t *Table) {
+	if t != nil {
+		c.reach(&t.header)
+	}
+}
+
+func (c *census) class(class *Class) int {
+	for _, members := range [][]member{class.fields, class.methods} {
+		for _, m := range members {
+			c.visit(m.value, m.attributes)
+		}
+	}
+	for _, fn := range class.metamethods {
+		c.reach(fn)
+	}
+	if class.base != nil {
+		c.reach(&class.base.header)
+	}
+	c.visit(class.defaults...)
+	c.visit(class.members.Value(), class.attributes)
+	return class.size()
+}
+
+func (c *census) closure(closure *Closure) int {
+	c.reach(&closure.fn.header)
+	c.reach(closure.env)
+	c.table(closure.root)
+	if closure.base != nil {
+		c.reach(&closure.base.header)
+	}
+	if closure.defaults != nil {
+		c.reach(&closure.defaults.header)
+	}
+	for _, o := range closure.outers {
+		if o.mark == c.epoch {
+			continue
+		}
+		o.mark = c.epoch
+		c.bytes += outerSize
+		c.visit(*o.value)
+		if o.value != &o.closed {
+			c.visit(o.closed) // its thread, whose whole stack it keeps alive
+		}
+	}
+	return closureSize + len(closure.outers)*pointerSize
+}
+
+func (c *census) function(fn *function) int {
+	for i := range fn.code {
+		c.visit(fn.code[i].k)
+	}
+	for _, child := range fn.children {
+		if child != nil {
+			c.reach(&child.header)
+		}
+	}
+	if u := fn.unit; u.mark != c.epoch {
+		u.mark = c.epoch
+		c.bytes += u.size
+		c.visit(u.externs...)
+	}
+	return functionSize + len(fn.code)*(instrSize+4) + len(fn.children)*pointerSize
+}
+
+func (c *census) thread(t *Thread) int {
+	t.dropStale()
+	c.visit(t.stack[:t.liveTop()]...)
+	for i := range t.Depth() + 1 {
+		f := &t.frames[i]
+		if f.closure != nil {
+			c.reach(&f.closure.header)
+		}
+		if f.flags&(frameGenerator|frameKeeps) != 0 {
+			c.reach(f.kept)
+		}
+	}
+	for _, other := range []*Thread{t.caller, t.pausedIn} {
+		if other != nil {
+			c.reach(&other.header)
+		}
+	}
+	c.visit(t.root.Value(), t.body, t.ErrorHandler, t.hook)
+	return threadSize + len(t.stack)*valueSize + len(t.frames)*frameSize + cap(t.traps)*trapSize
+}

@@ -1,0 +1,59 @@
+package engine
+
+// The loop walks code, registers and frames with bare pointers.
+//
+// The unsafe code here rests on these invariants:
+//   - Code came from verified bytecode, so its jumps stay inside it and its
+//     registers are below function.size. It ends with a guard instruction.
+//   - A frame is pushed only once its registers lie inside Thread.stack.
+//   - Frames are stepped only within Thread.frames, whose first is a sentinel
+//     that never returns.
+//   - When the stack or the frames move, every pointer into them is renewed,
+//     so none may be held across a call that can run script code.
+//
+// Addresses are turned into integers only to be compared or subtracted.
+
+import (
+	"unsafe"
+
+	"golang.org/x/exp/constraints"
+)
+
+const (
+	instrSize = int(unsafe.Sizeof(instr{}))
+	frameSize = int(unsafe.Sizeof(frame{}))
+)
+
+// A reg names a register by its distance in bytes from the first of its frame.
+type reg uint16
+
+const (
+	noReg    reg = 0xFFFF // an operand that is left out
+	constReg reg = 0xFFFE // an operand that is the instruction's constant
+	nextReg      = reg(valueSize)
+)
+
+func (r reg) index() int { return int(r / nextReg) }
+
+// at returns register r of the frame that starts at v.
+func (v *Value) at(r reg) *Value { return (*Value)(unsafe.Add(unsafe.Pointer(v), r)) }
+
+// span returns the n values that start at v.
+func (v *Value) span(n int) []Value { return unsafe.Slice(v, n) }
+
+func (v *Value) position() uintptr { return uintptr(unsafe.Pointer(v)) }
+
+func (in *instr) next() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), instrSize)) }
+
+// target returns where a jump goes.
+func (in *instr) target() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), int32(in.x))) }
+
+func (f *frame) above() *frame { return (*frame)(unsafe.Add(unsafe.Pointer(f), frameSize)) }
+func (f *frame) below() *frame { return (*frame)(unsafe.Add(unsafe.Pointer(f), -frameSize)) }
+
+func widthOf[I constraints.Signed]() uint64 { return 8 * uint64(unsafe.Sizeof(I(0))) }
+
+// indexOf returns the index in s of the element that p points to.
+func indexOf[T Value | instr | frame](s []T, p *T) int {
+	return int((uintptr(unsafe.Pointer(p)) - uintptr(unsafe.Pointer(unsafe.SliceData(s)))) / unsafe.Sizeof(*p))
+}

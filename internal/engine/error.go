@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/filbert-vm/filbert/internal/ctext"
+)
+
+// An Error is a thrown value on its way up the stack.
+type Error struct {
+	value Value
+	cause error // the Go error that the value stands for, if any
+	trace []StackFrame
+	// omitted counts the calls that were left out of the middle of trace.
+	omitted int
+}
+
+// A StackFrame describes one call.
+type StackFrame struct {
+	Function string // "" if it has no name
+	Source   string // "" for a native function
+	Line     int
+	Native   bool
+}
+
+// A trace keeps the innermost and the outermost calls of a deep stack.
+const (
+	traceHead = 40
+	traceTail = 10
+)
+
+// Throw returns the error that throws v.
+func Throw(v Value) error { return &Error{value: v} }
+
+// Errorf returns the error that throws a message.
+func Errorf(format string, args ...any) error {
+	if len(args) > 0 {
+		format = fmt.Sprintf(format, args...)
+	}
+	return Throw(SharedString(format))
+}
+
+// Value returns what was thrown.
+func (e *Error) Value() Value { return e.value }
+
+// Unwrap returns the Go error behind e, if any.
+func (e *Error) Unwrap() error { return e.cause }
+
+// Trace returns the calls that the error has left, innermost first, and how
+// many more were omitted after the first gap of them.
+func (e *Error) Trace() (frames []StackFrame, gap, omitted int) { return e.trace, traceHead, e.omitted }
+
+// Message describes the thrown value, without running any script.
+func (e *Error) Message() string {
+	if e.value.isObject() {
+		return "uncaught " + e.value.Kind().String()
+	}
+	return e.value.String()
+}
+
+// Error returns the message, after the place in the script if that is known.
+func (e *Error) Error() string {
+	for _, f := range e.trace {
+		if !f.Native {
+			return f.Source + ":" + strconv.Itoa(f.Line) + ": " + e.Message()
+		}
+	}
+	return e.Message()
+}
+
+// Clone returns a copy whose trace can grow without changing e's.
+func (e *Error) Clone() *Error {
+	twin := *e
+	twin.trace = append([]StackFrame(nil), e.trace...)
+	return &twin
+}
+
+// record adds the top frame of t to the trace. It is spared describing a frame
+// that the remaining ones would push out again.
+func (e *Error) record(t *Thread, remaining int) {
+	switch {
+	case len(e.trace) >= traceHead && remaining >= traceTail:
+		e.omitted++
+		return
+	case len(e.trace) == traceHead+traceTail:
+		e.omitted++
+		e.trace = append(e.trace[:traceHead], e.trace[traceHead+1:]...)
+	}
+	e.trace = append(e.trace, t.frame.describe())
+}
+
+// describeKey returns v as sq's messages show it.
+func describeKey(v Value) string {
+	switch v.Kind() {
+	case KindString:
+		return CString(v.text()[:min(v.textLen(), 50)])
+	case KindInt:
+		return v.String()
+	case KindFloat:
+		return string(ctext.AppendFloat(nil, v.float(), 14))
+	}
+	return v.Kind().String()
+}
+
+// IndexError returns the error for a key that is not there.
+func IndexError(key Value) error {
+	return Throw(SharedString("the index '" + describeKey(key) + "' does not exist"))
+}

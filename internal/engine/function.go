@@ -1,0 +1,132 @@
+package engine
+
+import (
+	"github.com/filbert-vm/filbert/bytecode"
+)
+
+// A function is one machine's copy of a Proto. Protos are shared and never
+// change; this holds the caches, and is filled in when it is first called.
+type function struct {
+	header
+	// arity is the number of arguments with which a call needs no preparation,
+	// or -1 if there is none.
+	arity     int
+	size      int     // registers
+	bytes     uintptr // the same in bytes
+	cost      int64   // steps for a call
+	entry     *instr  // the first of code, or nil
+	generator bool
+
+	code     []instr
+	origins  []int32 // for each of code, its index in proto.Code
+	children []*function
+	proto    *bytecode.Proto
+	unit     *unit
+}
+
+// A unit is what the functions of one loaded file share.
+type unit struct {
+	file    *bytecode.File
+	release bytecode.Release
+	externs []Value
+	size    int
+	mark    uint16
+}
+
+// Load returns a closure for the main function of a file that has been
+// verified, and has the machine's model. Its extern literals are indexes into externs.
+func (m *Machine) Load(file *bytecode.File, release bytecode.Release, externs []Value) (*Closure, error) {
+	u := &unit{file: file, release: release, externs: externs, size: protoSize(file.Main)}
+	if err := m.Reserve(u.size); err != nil {
+		return nil, err
+	}
+	if m.tracer != nil {
+		m.tracer.Loaded(file)
+	}
+	c := m.allocateClosure(m.newFunction(file.Main, u))
+	c.root = m.thread.root
+	var err error
+	if n := len(file.Main.Defaults); n > 0 { // a file does not hold their values
+		c.defaults, err = m.NewArray(n, 0)
+	}
+	return c, err
+}
+
+// protoSize returns about how much memory p and its functions take.
+func protoSize(p *bytecode.Proto) (size int) {
+	const perProto, perRecord = 320, 32
+	for pending := []*bytecode.Proto{p}; len(pending) > 0; {
+		p, pending = pending[len(pending)-1], pending[:len(pending)-1]
+		size += perProto + 8*len(p.Code) + len(p.Name.Text())
+		size += perRecord * (len(p.Literals) + len(p.Params) + len(p.Outers) + len(p.Locals) + len(p.Lines))
+		for _, l := range p.Literals {
+			size += len(l.Text())
+		}
+		for _, l := range p.Locals {
+			size += len(l.Name)
+		}
+		size = min(size, MaxObjectSize)
+		pending = append(pending, p.Functions...)
+	}
+	return size
+}
+
+func (m *Machine) newFunction(p *bytecode.Proto, u *unit) *function {
+	m.note(functionSize)
+	return &function{
+		header: header{kind: kindFunction},
+		arity:  -1, size: p.StackSize, bytes: uintptr(p.StackSize * valueSize),
+		cost: 1 + int64(len(p.Code)/instrsPerStep), generator: p.Generator,
+		proto: p, unit: u,
+	}
+}
+
+func (fn *function) child(m *Machine, i int) *function {
+	if fn.children[i] == nil {
+		fn.children[i] = m.newFunction(fn.proto.Functions[i], fn.unit)
+	}
+	return fn.children[i]
+}
+
+// maxFolded is the most instructions in a function that is folded. Longer ones
+// are data files that run once.
+const maxFolded = 20_000
+
+// prepare makes the function's private code.
+func (fn *function) prepare(m *Machine) error {
+	p := fn.proto
+	if err := m.Reserve(sizeOf(len(p.Code), instrSize+4)); err != nil {
+		return err
+	}
+	l, err := lower(m, fn)
+	if err != nil {
+		return err
+	}
+	if !m.Plain && len(l.code) <= maxFolded {
+		l.fold()
+	}
+	fn.code, fn.origins = l.finish()
+	if !m.Plain {
+		specialise(fn.code)
+	}
+	fn.entry, fn.children = &fn.code[0], make([]*function, len(p.Functions))
+	if !p.Variadic && !p.Generator {
+		fn.arity = len(p.Params)
+	}
+	return nil
+}
+
+// Literal returns the value of a literal that is no extern.
+func (m *Machine) Literal(l bytecode.Literal) Value {
+	switch l.Kind() {
+	case bytecode.KindBool:
+		return Bool(l.Bool())
+	case bytecode.KindInt:
+		return m.Int(l.Int())
+	case bytecode.KindFloat:
+		return m.Float(l.Float())
+	case bytecode.KindString:
+		return m.Name(l.Text())
+	}
+	return Value{}
+}

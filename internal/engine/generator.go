@@ -1,0 +1,112 @@
+package engine
+
+// A Generator is a call that has been taken off the stack.
+type Generator struct {
+	header
+	closure *Closure // nil once it has ended
+	pc      *instr
+	regs    []Value
+	traps   []trap
+	running bool
+}
+
+// Status returns "suspended", "running" or "dead".
+func (g *Generator) Status() string {
+	switch {
+	case g.running:
+		return "running"
+	case g.Dead():
+		return "dead"
+	}
+	return "suspended"
+}
+
+// Dead reports whether the generator has ended.
+func (g *Generator) Dead() bool { return g.closure == nil }
+
+func (g *Generator) kill() { *g = Generator{header: g.header} }
+
+func (f *frame) generator() *Generator { return f.kept.Value().generator() }
+
+// makeGenerator returns a generator from the frame that has just been entered.
+func (t *Thread) makeGenerator() error {
+	fn := t.frame.closure.fn
+	t.m.note(generatorSize + fn.size*valueSize)
+	g := &Generator{header: header{kind: KindGenerator}, regs: make([]Value, 0, fn.size)}
+	return t.yield(g, len(fn.proto.Params), g.Value())
+}
+
+// yieldOp runs opYield.
+func (t *Thread) yieldOp(in *instr) error {
+	f := t.frame
+	if f.flags&frameGenerator == 0 {
+		return Errorf("trying to yield a 'null',only genenerator can be yielded")
+	}
+	return t.yield(f.generator(), int(in.x), t.operand(in, in.b))
+}
+
+// yield moves the top frame, of whose registers the first live matter, into g.
+func (t *Thread) yield(g *Generator, live int, result Value) error {
+	if t.m.stepwise {
+		t.callReturnHooks()
+	}
+	f := t.frame
+	g.closure, g.pc, g.running = f.closure, f.pc, false
+	g.regs = append(g.regs[:0], f.regs.span(max(live, 1))...)
+	if f.flags&frameTraps != 0 {
+		g.traps = append(g.traps[:0], t.traps[t.firstTrap():]...)
+		t.m.fuel -= int64(len(g.traps) / itemsPerStep)
+	}
+	f.flags &^= frameGenerator
+	return t.leave(result)
+}
+
+// resumeOp runs opResume.
+func (t *Thread) resumeOp(in *instr) error {
+	v := t.operand(in, in.b)
+	if !v.is(KindGenerator) {
+		return Errorf("trying to resume a '%s',only genenerator can be resumed", v.Kind())
+	}
+	return t.resume(v.Generator(), link{target: in.a})
+}
+
+// resume puts g back on the stack.
+func (t *Thread) resume(g *Generator, l link) error {
+	switch {
+	case g.running:
+		return Errorf("resuming active generator")
+	case g.Dead():
+		return Errorf("resuming dead generator")
+	}
+	fn := g.closure.fn
+	l.flags |= frameGenerator
+	f, err := t.push(t.top(), fn.size, l)
+	if err != nil {
+		return err
+	}
+	f.closure, f.pc, f.kept = g.closure, g.pc, &g.header
+	regs := f.regs.span(len(g.regs))
+	for i, v := range g.regs {
+		regs[i].set(v.bits, v.ref)
+	}
+	for _, saved := range g.traps {
+		saved.depth = int32(t.Depth())
+		t.traps = append(t.traps, saved)
+		f.flags |= frameTraps
+	}
+	g.traps, g.running = g.traps[:0], true
+	t.m.fuel -= fn.cost
+	if t.m.stepwise {
+		t.callHook(hookCall)
+	}
+	return nil
+}
+
+// ForwardToGenerator makes the running native function, which must return what
+// this does, a resume of g.
+func (t *Thread) ForwardToGenerator(g *Generator) (Value, error) {
+	if err := t.resume(g, link{target: noReg, flags: frameRelay}); err != nil {
+		return Value{}, err
+	}
+	return Value{}, signalMoved
+}

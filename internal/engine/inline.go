@@ -1,0 +1,96 @@
+package engine
+
+// The loop's helpers. Each has to stay cheap enough for Go to inline.
+
+// spend takes steps from the fuel, unless that would call for a checkpoint.
+func (m *Machine) spend(steps int64) bool {
+	left := m.fuel - steps
+	if left > 0 {
+		m.fuel = left
+	}
+	return left > 0
+}
+
+// fits reports whether the call in can enter fn as it is, with its registers at
+// regs.
+func (t *Thread) fits(fn *function, in *instr, regs *Value) bool {
+	return fn.arity == int(in.x) && regs.position()+fn.bytes <= t.stackEnd
+}
+
+// item returns v[key] if v is an array that has it, or else nil.
+func (v *Value) item(key *Value) *Value {
+	if v.is(KindArray) && key.isInt() {
+		if items := v.array().items; key.bits < uint64(len(items)) {
+			return &items[key.bits]
+		}
+	}
+	return nil
+}
+
+// length returns the length of an array, string or table, or else null.
+func (v *Value) length() Value {
+	var n int
+	switch v.Kind() {
+	case KindArray:
+		n = len(v.array().items)
+	case KindString:
+		n = v.textLen()
+	case KindTable:
+		n = int(v.table().used)
+	default:
+		return Value{}
+	}
+	return Int(int64(n))
+}
+
+// tryAppend appends item to v if that is an array with room for it.
+func (v *Value) tryAppend(item *Value) bool {
+	if !v.is(KindArray) {
+		return false
+	}
+	a := v.array()
+	n := len(a.items)
+	if n < cap(a.items) {
+		a.items = a.items[:n+1]
+		a.items[n] = *item
+	}
+	return n < cap(a.items)
+}
+
+// nearby returns a node in use at position i or soon after it, or else nil.
+func (t *Table) nearby(i uint64) (*node, uint64) {
+	for end := i + itemsPerStep - 1; i < end && i < uint64(len(t.nodes)); i++ {
+		if n := &t.nodes[i]; n.key.ref != nil {
+			return n, i
+		}
+	}
+	return nil, 0
+}
+
+// intrinsic returns what the loop may run in place of a call with n arguments.
+func (fn *Native) intrinsic(n uint32) Intrinsic {
+	if fn.Arity != int(n) {
+		return NoIntrinsic
+	}
+	return fn.Intrinsic
+}
+
+func (t *Thread) tryPushTrap(f *frame, in *instr) bool {
+	n := len(t.traps)
+	if n == cap(t.traps) {
+		return false
+	}
+	t.traps = t.traps[:n+1]
+	t.traps[n] = trap{in.target(), int32(indexOf(t.frames, f)), in.d}
+	f.flags |= frameTraps
+	return true
+}
+
+func (t *Thread) tryPopTrap(f *frame) bool {
+	n := len(t.traps) - 1
+	if n < 0 || int(t.traps[n].depth) != indexOf(t.frames, f) {
+		return false
+	}
+	t.traps = t.traps[:n]
+	return true
+}

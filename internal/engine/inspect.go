@@ -1,0 +1,149 @@
+package engine
+
+import (
+	"iter"
+
+	"github.com/filbert-vm/filbert/bytecode"
+)
+
+// A Tracer watches a machine for a tool. While it has one, the machine leaves
+// the fast loop alone; without, tracing costs nothing.
+type Tracer interface {
+	// Loaded is called for each file that the machine loads.
+	Loaded(file *bytecode.File)
+	// Step is called before each instruction. An error stops the script.
+	Step(t *Thread) error
+	// Uncaught is called, with the stack still whole, wherever the error
+	// handler would be.
+	Uncaught(t *Thread, e *Error)
+}
+
+// SetTracer installs a tracer, or none if it is nil.
+func (m *Machine) SetTracer(tracer Tracer) {
+	m.tracer = tracer
+	m.switchTo(m.thread)
+}
+
+// stepTraced is step, after the tracer has had its look.
+func (t *Thread) stepTraced(in *instr) error {
+	if t.m.tracer != nil {
+		if err := t.m.tracer.Step(t); err != nil {
+			return t.m.stop(err)
+		}
+	}
+	return t.step(in)
+}
+
+// The events of a debug hook.
+const (
+	hookCall   = 'c'
+	hookLine   = 'l'
+	hookReturn = 'r'
+)
+
+// SetHook installs a script's debug hook, or none if it is null.
+func (t *Thread) SetHook(hook Value) {
+	t.hook = hook
+	t.m.switchTo(t.m.thread)
+}
+
+func (t *Thread) callHook(event int64) {
+	if !t.hook.IsNull() {
+		t.callHookAt(event, t.frame.describe().Line)
+	}
+}
+
+func (t *Thread) callHookAt(event int64, line int) {
+	if t.hook.IsNull() || t.inHook {
+		return
+	}
+	proto := t.frame.closure.fn.proto
+	t.inHook = true
+	// Errors of the hook are dropped, and an abort stays set.
+	_, _ = t.Call(t.hook, t.root.Value(), Int(event), t.m.Literal(proto.Source), Int(int64(line)), t.m.Literal(proto.Name))
+	t.inHook = false
+}
+
+// callReturnHooks tells of a return from each function that has had the frame.
+func (t *Thread) callReturnHooks() {
+	for i := t.frame.count; i >= 0 && t.m.abort == nil; i-- {
+		t.callHook(hookReturn)
+	}
+}
+
+// origin returns the index in the bytecode of the instruction that a script
+// frame is at, or -1 before its first.
+func (f *frame) origin() int {
+	fn := f.closure.fn
+	if i := indexOf(fn.code, f.pc); i > 0 {
+		return int(fn.origins[i-1])
+	}
+	return -1
+}
+
+func (f *frame) describe() StackFrame {
+	if f.closure == nil {
+		return StackFrame{Function: f.native.Name, Native: true}
+	}
+	p := f.closure.fn.proto
+	return StackFrame{Function: p.Name.Text(), Source: p.Source.Text(), Line: p.LineAt(f.origin())}
+}
+
+// A Level is a call in progress. It is good while that call is.
+type Level struct {
+	t     *Thread
+	depth int
+}
+
+// Level returns the call that is n below the innermost one.
+func (t *Thread) Level(n int) (Level, bool) {
+	return Level{t, t.Depth() - n}, n >= 0 && n < t.Depth()
+}
+
+func (l Level) frame() *frame { return &l.t.frames[l.depth] }
+
+// Describe returns the call's function and place.
+func (l Level) Describe() StackFrame { return l.frame().describe() }
+
+// Callee returns the function that was called.
+func (l Level) Callee() Value {
+	if f := l.frame(); f.closure != nil {
+		return f.closure.Value()
+	}
+	return l.frame().native.Value()
+}
+
+// Position returns the call's function and the index of the instruction that
+// it is at. For a native function it returns nil.
+func (l Level) Position() (proto *bytecode.Proto, pc int) {
+	if f := l.frame(); f.closure != nil {
+		return f.closure.fn.proto, f.origin()
+	}
+	return nil, 0
+}
+
+// Outers yields the variables that the call's function has captured. Each
+// pointer is good until script code next runs.
+func (l Level) Outers() iter.Seq2[string, *Value] {
+	return func(yield func(string, *Value) bool) {
+		proto, _ := l.Position()
+		for i := 0; proto != nil && i < len(proto.Outers); i++ {
+			if !yield(proto.Outers[i].Name, l.frame().closure.outers[i].value) {
+				return
+			}
+		}
+	}
+}
+
+// Locals is like Outers for the locals that are in scope, this among them.
+func (l Level) Locals() iter.Seq2[string, *Value] {
+	return func(yield func(string, *Value) bool) {
+		proto, pc := l.Position()
+		for i := 0; proto != nil && i < len(proto.Locals); i++ {
+			local := proto.Locals[i]
+			if local.Start <= pc && pc <= local.End && !yield(local.Name, l.frame().regs.at(register(local.Register))) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,52 @@
+package engine
+
+// A Kind is the type of a value. The numbers are those of the bits in
+// Squirrel's type masks, which scripts see through getinfos.
+type Kind uint8
+
+// The kinds of value.
+const (
+	KindNull Kind = iota
+	KindInt
+	KindFloat
+	KindBool
+	KindString
+	KindTable
+	KindArray
+	KindUserData
+	KindClosure
+	KindNative
+	KindGenerator
+	KindUserPointer
+	KindThread
+	kindFunction // on the heap, but never in a register
+	KindClass
+	KindInstance
+	KindWeakRef
+	numKinds
+)
+
+var kindNames = [numKinds]Value{
+	KindNull:        Static("null"),
+	KindInt:         Static("integer"),
+	KindFloat:       Static("float"),
+	KindBool:        Static("bool"),
+	KindString:      Static("string"),
+	KindTable:       Static("table"),
+	KindArray:       Static("array"),
+	KindUserData:    Static("userdata"),
+	KindClosure:     Static("function"),
+	KindNative:      Static("function"),
+	KindGenerator:   Static("generator"),
+	KindUserPointer: Static("userdata"),
+	KindThread:      Static("thread"),
+	kindFunction:    Static("function"),
+	KindClass:       Static("class"),
+	KindInstance:    Static("instance"),
+	KindWeakRef:     Static("weakref"),
+}
+
+// Name returns what the script function type returns for a value of kind k.
+func (k Kind) Name() Value { return kindNames[k] }
+
+func (k Kind) String() string { return k.Name().Text() }

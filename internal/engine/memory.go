@@ -1,0 +1,98 @@
+package engine
+
+// The memory cap is on live data, which Go cannot measure for one machine. So
+// each allocation is taken from a credit, and when that runs out the machine
+// counts what it can reach (census.go) and gets the room that is left as its
+// new credit. Garbage costs nothing but the occasional count.
+
+import (
+	"math"
+	"math/bits"
+	"runtime"
+)
+
+// MaxObjectSize is the most bytes in one string, array, table or blob, with or
+// without a cap: 1 GiB, or 256 MiB where pointers have 32 bits.
+const MaxObjectSize = 1 << (26 + bits.UintSize/16)
+
+// sizeOf returns the bytes in n items, or more than MaxObjectSize without
+// overflowing.
+func sizeOf(n, itemSize int) int { return min(n, MaxObjectSize/itemSize+1) * itemSize }
+
+// grownCapacity returns the next capacity for a full slice.
+func grownCapacity(capacity, itemSize int) int {
+	if capacity < 1024 {
+		return max(4, 2*capacity)
+	}
+	return min(capacity+capacity/2, MaxObjectSize/itemSize)
+}
+
+// note counts a small allocation, which the next checkpoint will look at.
+func (m *Machine) note(size int) {
+	if m.credit -= int64(size); m.credit < 0 {
+		m.setFuel(0)
+	}
+}
+
+// allocate asks leave to allocate size bytes, and charges for filling them.
+func (m *Machine) allocate(size int) error {
+	if m.credit -= int64(size); m.credit >= 0 && size < bytesPerStep {
+		return nil
+	}
+	return m.allocateLarge(size)
+}
+
+func (m *Machine) allocateLarge(size int) error {
+	m.credit += int64(size)
+	if err := m.Reserve(size); err != nil {
+		return err
+	}
+	return m.ChargeBytes(size)
+}
+
+// Reserve asks leave to allocate size bytes in one piece.
+func (m *Machine) Reserve(size int) error {
+	switch {
+	case m.MaxMemory > 0 && int64(size) > m.MaxMemory:
+		return m.stop(ErrMemoryLimit)
+	case size >= MaxObjectSize:
+		return Errorf("out of memory: one object cannot take %d MiB or more", MaxObjectSize>>20)
+	}
+	if m.credit -= int64(size); m.credit >= 0 {
+		return nil
+	}
+	return m.recount(size)
+}
+
+// recount renews the credit, if what is live leaves room for wanted bytes more.
+func (m *Machine) recount(wanted int) error {
+	if m.MaxMemory == 0 {
+		m.credit = math.MaxInt64
+		return nil
+	}
+	limit := m.MaxMemory - int64(wanted)
+	c, err := m.takeCensus()
+	if err == nil && int64(c.bytes) > limit && int64(c.ownBytes) <= limit {
+		// The excess hangs on values that the host may have dropped since.
+		runtime.GC()
+		c, err = m.takeCensus()
+	}
+	if err != nil {
+		return err
+	}
+	// A floor under the credit keeps counting from taking all the time, and
+	// lets the host run the script that frees a full machine.
+	floor, live := m.MaxMemory/8, int64(c.bytes)
+	if live > limit {
+		m.credit = max(0, min(floor, m.MaxMemory-live+2*floor))
+		return m.stop(ErrMemoryLimit)
+	}
+	m.credit = max(floor, limit-live)
+	return nil
+}
+
+// LiveBytes counts the data that the machine keeps alive.
+func (m *Machine) LiveBytes() (int, error) {
+	c, err := m.takeCensus()
+	return c.bytes, err
+}

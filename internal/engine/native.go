@@ -1,0 +1,152 @@
+package engine
+
+import (
+	"fmt"
+	"strings"
+)
+
+// A Native is a function written in Go.
+type Native struct {
+	header
+	Name string
+	// Arity counts the arguments, this included. If negative it is a minimum,
+	// and if zero any number will do.
+	Arity int
+	// Types holds a mask of kinds for each of the first arguments.
+	Types     []TypeMask
+	Intrinsic Intrinsic
+	Func      NativeFunc
+	env       Value
+}
+
+// A NativeFunc finds its arguments in the thread's current frame.
+type NativeFunc func(t *Thread) (Value, error)
+
+// An Intrinsic names a library function whose common case the loop runs itself.
+type Intrinsic uint8
+
+// The intrinsics.
+const (
+	NoIntrinsic Intrinsic = iota
+	IntrinsicLen
+	IntrinsicAppend
+	IntrinsicToInteger
+	IntrinsicToFloat
+	IntrinsicAbs
+	IntrinsicFabs
+	IntrinsicSqrt
+)
+
+// A TypeMask is a set of kinds.
+type TypeMask int32
+
+// NewNative returns a function that any number of machines may share. The
+// types are in the notation of Squirrel's sq_setparamscheck.
+func NewNative(name string, arity int, types string, fn NativeFunc) (*Native, error) {
+	masks, err := parseTypes(types)
+	if err != nil {
+		return nil, fmt.Errorf("function %s: %w", name, err)
+	}
+	// A shared object cannot be given its serial number later.
+	serial := hashText(name) | 1<<31
+	return &Native{
+		header: header{kind: KindNative, flags: flagShared | flagStatic, serial: serial},
+		Name:   name, Arity: arity, Types: masks, Func: fn,
+	}, nil
+}
+
+// NewNative returns a function of this machine's own, which checks its
+// arguments itself.
+func (m *Machine) NewNative(name string, fn NativeFunc) *Native {
+	m.note(nativeSize)
+	return &Native{header: header{kind: KindNative}, Name: name, Func: fn}
+}
+
+func parseTypes(types string) ([]TypeMask, error) {
+	const letters = "oifbstauc?gpv?yxr" // indexed by kind
+	var masks []TypeMask
+	alternative := false
+	for _, letter := range types {
+		var mask TypeMask
+		switch kind := strings.IndexRune(letters, letter); {
+		case letter == ' ':
+			continue
+		case letter == '|' && len(masks) > 0 && !alternative:
+			alternative = true
+			continue
+		case letter == '.':
+			mask = -1
+		case letter == 'n':
+			mask = 1<<KindInt | 1<<KindFloat
+		case letter == 'c':
+			mask = 1<<KindClosure | 1<<KindNative
+		case kind >= 0 && letter != '?':
+			mask = 1 << kind
+		default:
+			return nil, fmt.Errorf("type mask %q has an unexpected %q", types, letter)
+		}
+		if alternative {
+			masks[len(masks)-1] |= mask
+		} else {
+			masks = append(masks, mask)
+		}
+		alternative = false
+	}
+	if alternative {
+		return nil, fmt.Errorf("type mask %q ends in '|'", types)
+	}
+	return masks, nil
+}
+
+func (mask TypeMask) String() string {
+	var names []string
+	for k := range KindWeakRef { // as in sq, which stops short of weakref
+		if mask&(1<<k) != 0 {
+			names = append(names, k.String())
+		}
+	}
+	return strings.Join(names, "|")
+}
+
+// check returns the error for arguments that n does not take.
+func (n *Native) check(args []Value) error {
+	if n.Arity > 0 && len(args) != n.Arity || len(args) < -n.Arity {
+		return Errorf("wrong number of parameters")
+	}
+	for i, mask := range n.Types[:min(len(n.Types), len(args))] {
+		if kind := args[i].Kind(); mask&(1<<(kind&31)) == 0 {
+			return Errorf("parameter %d has an invalid type '%s' ; expected: '%s'", i, kind, mask)
+		}
+	}
+	return nil
+}
+
+// Args returns the arguments of the running native function, this first. The
+// slice is good until that function calls anything.
+func (t *Thread) Args() []Value {
+	if t.frame.closure != nil {
+		return nil
+	}
+	return t.frame.regs.span(int(t.frame.count))
+}
+
+// NumArgs returns len(t.Args()).
+func (t *Thread) NumArgs() int { return len(t.Args()) }
+
+// Arg returns argument i of the running native function, or null if there is
+// none. Argument 0 is this.
+func (t *Thread) Arg(i int) Value {
+	if args := t.Args(); uint(i) < uint(len(args)) {
+		return args[i]
+	}
+	return Value{}
+}
+
+// Keep counts v as live until the running native function returns. It is for
+// a result that is built up between calls into the script.
+func (t *Thread) Keep(v Value) {
+	if f := t.frame; f.closure == nil && t.Depth() > 0 {
+		f.kept = v.ref
+		f.flags |= frameKeeps
+	}
+}

@@ -1,0 +1,301 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/filbert-vm/filbert/bytecode"
+)
+
+// operand returns the value of one of in's operands, or null for noReg.
+func (t *Thread) operand(in *instr, r reg) Value {
+	switch r {
+	case constReg:
+		return in.k
+	case noReg:
+		return Value{}
+	}
+	return *t.frame.regs.at(r)
+}
+
+// store writes a register of the top frame, unless it is noReg.
+func (t *Thread) store(r reg, v Value) {
+	if r != noReg {
+		t.frame.regs.at(r).set(v.bits, v.ref)
+	}
+}
+
+func (t *Thread) jumpIf(taken bool, in *instr) {
+	if taken {
+		t.frame.pc = in.target()
+	}
+}
+
+// step runs any instruction, whatever the registers hold. It is the meaning of
+// the code; the loop is a short cut to it. The frame's pc is already past in.
+func (t *Thread) step(in *instr) error {
+	switch in.op {
+	case opCall:
+		return t.callOp(in)
+	case opTailCall:
+		return t.tailCallOp(in)
+	case opReturn:
+		result := t.operand(in, in.b)
+		if t.m.stepwise {
+			t.callReturnHooks()
+		}
+		return t.leave(result)
+	case opYield:
+		return t.yieldOp(in)
+	case opClosure:
+		return t.makeClosure(in)
+	case opGet, opMethod:
+		return t.getOp(in)
+	case opSet:
+		return t.setOp(in)
+	case opUpdate, opPostfix:
+		return t.updateOp(in)
+	case opArith:
+		return t.arithOp(in)
+	case opIncrement:
+		return t.incrementOp(in)
+	case opResume:
+		return t.resumeOp(in)
+	case opForEach:
+		return t.forEachOp(in)
+	case opPushTrap:
+		return t.pushTrap(in)
+	case opPopTrap:
+		return t.popTraps(int(in.x))
+	}
+	x, y := t.operand(in, in.b), t.operand(in, in.c)
+	if in.op.jumps() {
+		return t.branch(in, x, y)
+	}
+	result, err := t.evaluate(in, x, y)
+	if err == nil {
+		t.store(in.a, result)
+	}
+	return err
+}
+
+// evaluate runs an instruction that goes on to the next, on its operands b and
+// c, and returns its result.
+func (t *Thread) evaluate(in *instr, x, y Value) (Value, error) {
+	m, f := t.m, t.frame
+	switch in.op {
+	case opLine:
+		t.callHookAt(hookLine, int(int32(in.x)))
+	case opLoad:
+		return in.k, nil
+	case opLoadNulls:
+		for i := range reg(in.x) {
+			*f.regs.at(in.d + i*nextReg) = Value{}
+		}
+	case opMove:
+		return x, nil
+	case opRoot:
+		return f.closure.root.Value(), nil
+	case opBase:
+		if f.closure.base != nil {
+			return f.closure.base.Value(), nil
+		}
+	case opGetOuter:
+		return *f.closure.outers[in.x].value, nil
+	case opSetOuter:
+		*f.closure.outers[in.x].value = x
+		return x, nil
+	case opClose:
+		t.closeOuters(f.regs.at(in.d))
+
+	case opNewTable:
+		return ValueOf(m.NewTable(int(in.x)))
+	case opNewArray:
+		return ValueOf(m.NewArray(0, int(in.x)))
+	case opNewClass:
+		return t.newClassOp(in, x, y)
+	case opAppend:
+		if !x.is(KindArray) {
+			return Value{}, Errorf("bad bytecode: APPENDARRAY on a %s", x.Kind())
+		}
+		return Value{}, x.array().Append(m, y)
+	case opNewSlot:
+		value := *f.regs.at(in.d)
+		return value, t.newSlot(x, y, value, false)
+	case opNewMember:
+		var attributes Value
+		if in.mode&bytecode.SlotAttributes != 0 {
+			attributes = *f.regs.at(in.c - nextReg)
+		}
+		return Value{}, t.NewMember(x, y, *f.regs.at(in.d), attributes, in.mode&bytecode.SlotStatic != 0, false)
+	case opDelete:
+		return t.Delete(x, y)
+	case opExists:
+		_, found := m.RawGet(x, y)
+		return Bool(found), nil
+
+	case opBitwise:
+		return m.bitwise(in.mode, x, y)
+	case opNegate:
+		return t.negate(x)
+	case opNot:
+		return Bool(!x.Truth()), nil
+	case opComplement:
+		if !x.isInt() {
+			return Value{}, Errorf("attempt to perform a bitwise op on a %s", x.Kind())
+		}
+		return Int(int64(^x.bits)), nil
+	case opEqual:
+		return Bool(m.Equal(x, y) == (in.mode == equal)), nil
+	case opCompare:
+		difference, err := t.Compare(x, y)
+		return Bool(orderOf(difference)&in.mode != 0), err
+	case opThreeWay:
+		difference, err := t.Compare(x, y)
+		return Int(difference), err
+	case opInstanceOf:
+		return m.instanceOf(x, y)
+	case opTypeOf:
+		return t.typeOf(x)
+	case opClone:
+		return t.Clone(x)
+	case opThrow:
+		return Value{}, m.throw(x)
+	}
+	return Value{}, nil
+}
+
+// branch runs an instruction that may jump.
+func (t *Thread) branch(in *instr, x, y Value) error {
+	switch in.op {
+	case opJump, opLoop:
+		t.m.fuel -= int64(in.k.bits)
+		t.jumpIf(true, in)
+	case opJumpIfFalse, opJumpIfTrue:
+		t.jumpIf(x.Truth() == (in.op == opJumpIfTrue), in)
+	case opAnd, opOr:
+		if x.Truth() == (in.op == opOr) {
+			t.store(in.a, x)
+			t.jumpIf(true, in)
+		}
+	case opJumpEqual:
+		t.jumpIf(t.m.Equal(x, y) == (in.mode == equal), in)
+	case opJumpCompare:
+		difference, err := t.Compare(x, y)
+		if err != nil {
+			return err
+		}
+		t.jumpIf(orderOf(difference)&in.mode != 0, in)
+	case opPostForEach:
+		if !x.is(KindGenerator) {
+			return Errorf("bad bytecode: POSTFOREACH on a %s", x.Kind())
+		}
+		t.jumpIf(x.Generator().Dead(), in)
+	}
+	return nil
+}
+
+// fallback returns root if in's object is this, where an unqualified name is
+// looked for first, or else nil.
+func fallback(in *instr, root *Table) *Table {
+	if in.b != 0 {
+		return nil
+	}
+	return root
+}
+
+func (t *Thread) getOp(in *instr) (err error) {
+	obj, root := t.operand(in, in.b), fallback(in, t.frame.closure.root)
+	var v Value
+	if variable := t.m.learn(in, obj, root); variable != nil {
+		v = variable.Strong()
+	} else if v, err = t.get(obj, t.operand(in, in.c), root); err != nil {
+		return err
+	}
+	t.store(in.d, obj)
+	t.store(in.a, v)
+	return nil
+}
+
+func (t *Thread) setOp(in *instr) error {
+	obj, value, root := t.operand(in, in.b), t.operand(in, in.d), fallback(in, t.root)
+	if variable := t.m.learn(in, obj, root); variable != nil {
+		*variable = value
+	} else if err := t.set(obj, t.operand(in, in.c), value, root); err != nil {
+		return err
+	}
+	t.store(in.a, value)
+	return nil
+}
+
+func (t *Thread) updateOp(in *instr) (err error) {
+	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
+	var old Value
+	variable := t.m.learn(in, obj, root)
+	if variable != nil {
+		old = variable.Strong()
+	} else if old, err = t.get(obj, key, root); err != nil {
+		return err
+	}
+	change := Int(int64(in.delta))
+	if in.d != noReg {
+		change = t.operand(in, in.d)
+	}
+	if metamethod(in.mode) == metaDiv && old == Int(math.MinInt32) && change == Int(-1) && !t.m.Model.Int32 {
+		return Errorf("integer overflow") // a 64-bit sq says so here, and only here
+	}
+	updated, err := t.arith(metamethod(in.mode), old, change)
+	if err != nil {
+		return err
+	}
+	// A metamethod may have moved the variable, and sq reads from the closure's
+	// root table but writes to the thread's.
+	if variable != nil && !old.isObject() && !change.isObject() && root == fallback(in, t.root) {
+		*variable = updated
+	} else if err := t.set(obj, key, updated, fallback(in, t.root)); err != nil {
+		return err
+	}
+	if in.op == opPostfix {
+		updated = old
+	}
+	t.store(in.a, updated)
+	return nil
+}
+
+func (t *Thread) arithOp(in *instr) error {
+	op, x, y := metamethod(in.mode), t.operand(in, in.b), t.operand(in, in.c)
+	if x.isObject() && !joins(op, x, y) {
+		if fn, ok := x.metamethod(op); ok {
+			return t.enterMetamethod(fn, in.a, x, y)
+		}
+	}
+	result, err := t.arith(op, x, y)
+	if err == nil {
+		t.store(in.a, result)
+	}
+	return err
+}
+
+func (t *Thread) incrementOp(in *instr) error {
+	old := t.operand(in, in.b)
+	updated, err := t.arith(metaAdd, old, Int(int64(in.delta)))
+	if err == nil {
+		t.store(in.a, old)
+		t.store(in.b, updated)
+	}
+	return err
+}
+
+func (t *Thread) newClassOp(in *instr, base, attributes Value) (Value, error) {
+	if in.b != noReg && !base.is(KindClass) {
+		return Value{}, Errorf("trying to inherit from a %s", base.Kind())
+	}
+	class, err := t.m.NewClass(base.Class())
+	if err != nil {
+		return Value{}, err
+	}
+	if fn, ok := class.metamethod(metaInherited); ok {
+		_, err = t.Call(fn, class.Value(), attributes)
+	}
+	class.attributes = attributes
+	return class.Value(), err
+}

@@ -1,0 +1,96 @@
+package engine
+
+import (
+	"hash/maphash"
+	"math/bits"
+	"math/rand/v2"
+)
+
+// A tableIndex finds the nodes of a table by a strong, randomly seeded hash.
+// The nodes stay where they were and new ones go after them, so the order
+// depends on neither the seed nor any address.
+type tableIndex struct {
+	buckets  []int32 // the chains, numbered as node.next is
+	end      int32   // the first of the nodes that have never been used
+	textSeed maphash.Seed
+	seed     [2]uint64
+}
+
+func (x *tableIndex) size() int { return 64 + 4*len(x.buckets) }
+
+func (x *tableIndex) bucket(key Value) *int32 {
+	var hash uint64
+	switch {
+	case key.is(KindString):
+		hash = maphash.String(x.textSeed, key.text())
+	default:
+		hi, lo := bits.Mul64(key.bits^x.seed[0], uint64(key.address())^x.seed[1])
+		hi, lo = bits.Mul64(hi^lo, x.seed[0]|1)
+		hash = hi ^ lo
+	}
+	return &x.buckets[hash&uint64(len(x.buckets)-1)]
+}
+
+// addIndex indexes the nodes where they are, which is safe during a foreach.
+func (t *Table) addIndex() {
+	t.index = &tableIndex{
+		buckets:  make([]int32, len(t.nodes)),
+		textSeed: maphash.MakeSeed(),
+		seed:     [2]uint64{rand.Uint64(), rand.Uint64()},
+	}
+	for i := range t.nodes {
+		t.nodes[i].next = 0
+		if !t.nodes[i].key.IsNull() {
+			t.link(int32(i))
+		}
+	}
+}
+
+func (t *Table) link(i int32) {
+	head := t.index.bucket(t.nodes[i].key)
+	t.nodes[i].next, *head = *head, i+1
+	t.index.end = i + 1
+}
+
+func (t *Table) unlink(i int32) {
+	link := t.index.bucket(t.nodes[i].key)
+	for *link != i+1 {
+		link = &t.nodes[*link-1].next
+	}
+	*link, t.nodes[i].next = t.nodes[i].next, 0
+}
+
+func (t *Table) findIndexed(key Value) int32 {
+	i := *t.index.bucket(key) - 1
+	for i >= 0 && !identical(t.nodes[i].key, key) {
+		i = t.nodes[i].next - 1
+	}
+	return i
+}
+
+func (t *Table) addIndexed(m *Machine, key, value Value) error {
+	if int(t.index.end) == len(t.nodes) {
+		// The smallest size that leaves a third of the nodes free.
+		size := max(minNodes, 1<<bits.Len(uint(t.Len()+t.Len()/2)))
+		if err := t.resize(m, size); err != nil {
+			return err
+		}
+	}
+	i := t.index.end
+	t.nodes[i] = node{key: key, value: value}
+	t.link(i)
+	t.used++
+	return nil
+}
+
+// fillIndexed packs the keys of from at the start of the table's empty nodes.
+func (t *Table) fillIndexed(from []node) {
+	t.used = 0
+	for i := range from {
+		if !from[i].key.IsNull() {
+			t.nodes[t.used] = from[i]
+			t.used++
+		}
+	}
+	t.addIndex()
+}

@@ -1,0 +1,188 @@
+package engine
+
+// A string is a prefix of a buffer. The value holds the prefix's length and
+// hash, so most unequal strings are told apart without a load, and s += x can
+// fill the buffer's spare room while s goes on reading its own prefix.
+//
+// The unsafe code here rests on these invariants. A buffer is one pointer-free
+// allocation: a textBuffer, then capacity bytes. The first serial bytes are
+// filled and never change again. No value is longer than that.
+
+import (
+	"strings"
+	"unsafe"
+)
+
+type textBuffer struct {
+	header
+	capacity uint32
+}
+
+const (
+	textHeaderSize = int(unsafe.Sizeof(textBuffer{}))
+	textMarker     = 1 << 63 // keeps the empty string true
+	// Strings at least this long get spare room when they grow by appending.
+	minGrowingText = 32
+)
+
+// chars holds the strings of one byte.
+var chars = func() (all [256]Value) {
+	for i := range all {
+		all[i] = Static(string([]byte{byte(i)}))
+	}
+	return all
+}()
+
+// newBuffer returns a buffer that has room for capacity bytes, of which the
+// caller is to fill size.
+func newBuffer(size, capacity int, flags objectFlags) *textBuffer {
+	// One word more than the header keeps the pointer to the bytes inside.
+	words := make([]uint32, (textHeaderSize+max(capacity, 1)+3)/4)
+	b := (*textBuffer)(unsafe.Pointer(unsafe.SliceData(words)))
+	b.kind, b.flags, b.serial, b.capacity = KindString, flags, uint32(size), uint32(capacity)
+	return b
+}
+
+func (b *textBuffer) data() *byte { return (*byte)(unsafe.Add(unsafe.Pointer(b), textHeaderSize)) }
+
+func (b *textBuffer) bytes() []byte { return unsafe.Slice(b.data(), b.serial) }
+
+// seal returns all that has been filled in as a string.
+func (b *textBuffer) seal() Value {
+	return Value{textBits(borrow(b.bytes())), &b.header}
+}
+
+func textBits(s string) uint64 { return textMarker | uint64(len(s))<<32 | uint64(hashText(s)) }
+
+// hashText is the hash of a 64-bit sq, which decides the order of a table.
+// It samples at most 32 bytes, each widened as a signed char.
+func hashText(s string) uint32 {
+	h, stride := uint64(len(s)), len(s)/32+1
+	for i := len(s) - 1; i >= stride-1 && i >= 0; i -= stride {
+		h ^= h<<5 + h>>2 + uint64(uint16(int8(s[i])))
+	}
+	return uint32(h)
+}
+
+func copyText(s string, flags objectFlags) Value {
+	b := newBuffer(len(s), len(s), flags)
+	copy(b.bytes(), s)
+	return b.seal()
+}
+
+// Static returns a string for a package-level variable.
+func Static(s string) Value { return copyText(s, flagShared|flagStatic) }
+
+// SharedString returns a string that belongs to no machine. It keeps only as
+// much of s as a string can hold.
+func SharedString(s string) Value { return copyText(s[:min(len(s), MaxObjectSize)], flagShared) }
+
+// NewString returns a copy of s.
+func (m *Machine) NewString(s string) (Value, error) {
+	if len(s) == 1 {
+		return chars[s[0]], nil
+	}
+	if err := m.allocate(textHeaderSize + len(s)); err != nil {
+		return Value{}, err
+	}
+	return copyText(s, 0), nil
+}
+
+// NewStringFromBytes returns a copy of b.
+func (m *Machine) NewStringFromBytes(b []byte) (Value, error) { return m.NewString(borrow(b)) }
+
+// EditString returns a copy of s that edit has changed. It must not keep the bytes.
+func (m *Machine) EditString(s string, edit func(text []byte)) (Value, error) {
+	if err := m.allocate(textHeaderSize + len(s)); err != nil {
+		return Value{}, err
+	}
+	b := newBuffer(len(s), len(s), 0)
+	copy(b.bytes(), s)
+	edit(b.bytes())
+	return b.seal(), nil
+}
+
+// borrow views b as a string, which must not outlive the next write to b.
+func borrow(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
+
+func (v Value) buffer() *textBuffer { return (*textBuffer)(unsafe.Pointer(v.ref)) }
+func (v Value) textLen() int        { return int(v.bits << 1 >> 33) }
+func (v Value) text() string        { return unsafe.String(v.buffer().data(), v.textLen()) }
+
+// char returns byte i of a string that is longer than i. Bytes are signed.
+func (v Value) char(i uint64) int64 {
+	return int64(*(*int8)(unsafe.Add(unsafe.Pointer(v.ref), uint64(textHeaderSize)+i)))
+}
+
+// Text returns the bytes of a string without copying them, and "" for any
+// other value.
+func (v Value) Text() string {
+	if !v.is(KindString) {
+		return ""
+	}
+	return v.text()
+}
+
+// CString returns s as C sees it: up to its first NUL.
+func CString(s string) string {
+	if i := strings.IndexByte(s, 0); i >= 0 {
+		return s[:i]
+	}
+	return s
+}
+
+// appendText returns the string head followed by tail, in amortised time
+// proportional to tail if head is the latest string in its buffer.
+func (m *Machine) appendText(head Value, tail string) (Value, error) {
+	b, start := head.buffer(), head.textLen()
+	latest := b.flags&flagJoined != 0 && int(b.serial) == start
+	if !latest || len(tail) > int(b.capacity)-start {
+		return m.joinText(head.text(), tail, latest)
+	}
+	b.serial += uint32(len(tail))
+	copy(b.bytes()[start:], tail)
+	return b.seal(), m.ChargeBytes(len(tail))
+}
+
+// joinText copies head and tail into a new buffer, with spare room if the
+// string seems to be growing.
+func (m *Machine) joinText(head, tail string, growing bool) (Value, error) {
+	size := len(head) + len(tail)
+	capacity := (textHeaderSize+size+15)&^15 - textHeaderSize // Go rounds up anyway
+	if growing && size >= minGrowingText {
+		capacity = max(size, min(size+size/2, MaxObjectSize-textHeaderSize))
+	}
+	if err := m.allocate(textHeaderSize + capacity); err != nil {
+		return Value{}, err
+	}
+	b := newBuffer(size, capacity, flagJoined)
+	copy(b.bytes(), head)
+	copy(b.bytes()[len(head):], tail)
+	return b.seal(), nil
+}
+
+// identical reports whether x and y are the same key: the same object, equal
+// strings, or scalars of one type with the same bits.
+func identical(x, y Value) bool {
+	return x.bits == y.bits && (x.ref == y.ref || sameText(x, y))
+}
+
+func sameText(x, y Value) bool {
+	return x.is(KindString) && y.is(KindString) && x.text() == y.text()
+}
+
+// compareText is C's strcmp, whose exact result scripts see through <=>.
+func compareText(x, y string) int64 {
+	for i := 0; ; i++ {
+		var a, b byte
+		if i < len(x) {
+			a = x[i]
+		}
+		if i < len(y) {
+			b = y[i]
+		}
+		if a != b || a == 0 {
+			return int64(a) - int64(b)
+		}
+	}
+}

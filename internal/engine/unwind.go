@@ -1,0 +1,162 @@
+package engine
+
+import "weak"
+
+// A trap is a try block in progress.
+type trap struct {
+	handler *instr
+	depth   int32 // of its frame
+	target  reg   // takes the error
+}
+
+// firstTrap returns the index of the first trap of the top frame.
+func (t *Thread) firstTrap() int {
+	i, depth := len(t.traps), int32(t.Depth())
+	for i > 0 && t.traps[i-1].depth == depth {
+		i--
+	}
+	return i
+}
+
+// pushTrap runs opPushTrap.
+func (t *Thread) pushTrap(in *instr) error {
+	if len(t.traps) == cap(t.traps) {
+		if err := t.m.Reserve(sizeOf(2*len(t.traps), trapSize)); err != nil {
+			return err
+		}
+	}
+	t.traps = append(t.traps, trap{handler: in.target(), depth: int32(t.Depth()), target: in.d})
+	t.frame.flags |= frameTraps
+	return nil
+}
+
+// popTraps runs opPopTrap. Only the frame's own traps can be popped.
+func (t *Thread) popTraps(n int) error {
+	rest := len(t.traps) - n
+	if n > 0 && (rest < 0 || int(t.traps[rest].depth) != t.Depth()) {
+		return Errorf("bad bytecode: POPTRAP without a trap")
+	}
+	t.traps = t.traps[:rest]
+	return nil
+}
+
+// toError returns err as a thrown value. While the script is being stopped,
+// the reason for that takes the place of any other.
+func (m *Machine) toError(err error) *Error {
+	thrown, ok := err.(*Error) //nolint:errorlint // a wrapped one is a new error, with its own message
+	switch {
+	case m.abort != nil && (!ok || thrown.cause != m.abort): //nolint:errorlint // as above
+		err = m.abort
+	case ok:
+		return thrown
+	}
+	return &Error{value: SharedString(err.Error()), cause: err}
+}
+
+// throw runs opThrow. A message that came from a Go error gets that error back.
+func (m *Machine) throw(v Value) error {
+	e := &Error{value: v}
+	if v.is(KindString) && v.ref.flags&flagHostError != 0 {
+		e.cause = m.hostErrors.entries[weak.Make(v.ref)]
+	}
+	return e
+}
+
+// caught returns the value that a catch block gets for e.
+func (m *Machine) caught(e *Error) Value {
+	if e.cause == nil || e.value.ref.flags&flagHostError != 0 {
+		return m.Adopt(e.value)
+	}
+	m.note(hostErrorSize + e.value.textLen())
+	message := copyText(e.value.text(), flagHostError)
+	m.hostErrors.put(weak.Make(message.ref), e.cause, func(p weak.Pointer[header], _ error) bool { return p.Value() == nil })
+	return message
+}
+
+// hostErrorSize is a guess at what remembering a Go error takes.
+const hostErrorSize = 160
+
+// unwind takes an error to the nearest catch block and returns nil, or else to
+// the end of this run of the loop and returns it.
+func (m *Machine) unwind(err error) error {
+	e := m.toError(err)
+	if f := m.thread.frame; f.closure == nil && f.flags&frameBoundary == 0 && len(e.trace) == 0 {
+		m.thread.pop() // the fault of a native function lies with its caller
+	}
+	for {
+		t := m.thread
+		depth, trapped := t.nearestStop()
+		if trapped && m.abort == nil {
+			if t.catch(e, depth) {
+				return nil
+			}
+			continue
+		}
+		if t.frames[depth].flags&frameReports != 0 && !trapped {
+			t.report(e)
+		}
+		e = m.toError(e)
+		var l link
+		for t.Depth() >= depth {
+			e.record(t, t.Depth()-depth)
+			l = t.abandon()
+		}
+		switch {
+		case l.flags&frameEntry != 0:
+			return e
+		case l.flags&frameThread != 0:
+			if caller := t.handBack(ThreadIdle); t.muted && m.abort == nil {
+				return caller.leave(Value{})
+			}
+		}
+	}
+}
+
+// nearestStop returns the depth of the highest frame that has a trap or is a
+// boundary. As in sq, the error handler knows nothing of traps past a boundary.
+func (t *Thread) nearestStop() (depth int, trapped bool) {
+	trapDepth := 0
+	if len(t.traps) > 0 {
+		trapDepth = int(t.traps[len(t.traps)-1].depth)
+	}
+	for depth = t.Depth(); depth > trapDepth && t.frames[depth].flags&frameBoundary == 0; {
+		depth--
+	}
+	return depth, depth == trapDepth
+}
+
+// catch jumps to the latest trap, which is that of the frame at depth. It
+// reports false if a debug hook has stopped the script on the way.
+func (t *Thread) catch(e *Error, depth int) bool {
+	for t.Depth() > depth {
+		t.abandon()
+	}
+	if t.m.abort != nil {
+		return false
+	}
+	last := len(t.traps) - 1
+	trap, f := t.traps[last], t.frame
+	t.traps, t.staged = t.traps[:last], 0
+	// The catch variable takes the first register of the try block.
+	t.closeOuters(f.regs.at(trap.target))
+	*f.regs.at(trap.target), f.pc = t.m.caught(e), trap.handler
+	return true
+}
+
+// abandon pops a frame that an error passes through.
+func (t *Thread) abandon() link {
+	if t.m.stepwise && t.frame.closure != nil {
+		t.callReturnHooks()
+	}
+	return t.pop()
+}
+
+// report shows an error that is about to leave a call to whoever asked.
+func (t *Thread) report(e *Error) {
+	if t.m.abort == nil && t.m.tracer != nil {
+		t.m.tracer.Uncaught(t, e)
+	}
+	if t.m.abort == nil && !t.ErrorHandler.IsNull() {
+		_, _ = t.Call(t.ErrorHandler, t.root.Value(), e.value) // its own errors are dropped
+	}
+}

@@ -1,0 +1,120 @@
+// Package load turns source and bytecode into closures of a machine.
+package load
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/internal/engine"
+)
+
+// Bytes loads a file's content: source, a closure stream, or the entry of a
+// bundle.
+func Bytes(m *engine.Machine, name string, data []byte) (engine.Value, error) {
+	file, err := Decode(name, data)
+	switch {
+	case err != nil:
+		return engine.Value{}, err
+	case file != nil:
+		return File(m, file)
+	}
+	return compile(m, name, data, false)
+}
+
+// Decode returns the code in a closure stream or the entry of a bundle, and
+// nil for anything else.
+func Decode(name string, data []byte) (file *bytecode.File, err error) {
+	switch {
+	case bytecode.IsBytecode(data):
+		file, err = bytecode.Read(bytes.NewReader(data))
+	case bytecode.IsBundle(data):
+		var bundle *bytecode.Bundle
+		if bundle, err = bytecode.OpenBundle(data); err == nil {
+			file, err = bundle.Module(bundle.Entry())
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	return file, nil
+}
+
+// File loads code that has been verified.
+func File(m *engine.Machine, file *bytecode.File) (engine.Value, error) {
+	if file.Model != m.Model {
+		return engine.Value{}, fmt.Errorf("the code has %v, but the machine has %v: make it with %s", file.Model, m.Model, optionsFor(file.Model))
+	}
+	release := file.Release()
+	if m.Release != nil {
+		release = *m.Release
+	}
+	return engine.ValueOf(m.Load(file, release, nil))
+}
+
+func optionsFor(model bytecode.Model) string {
+	switch model {
+	case bytecode.Model{Int32: true}:
+		return "vm.WithInt32() (--int32) and without vm.WithDouble()"
+	case bytecode.Model{Double: true}:
+		return "vm.WithDouble() (--double) and without vm.WithInt32()"
+	case bytecode.Model{Int32: true, Double: true}:
+		return "vm.WithInt32() and vm.WithDouble() (--int32 --double)"
+	}
+	return "neither vm.WithInt32() nor vm.WithDouble() (--int32, --double)"
+}
+
+// Source compiles the content of a source file, however it was saved.
+func Source(m *engine.Machine, name string, src []byte) (engine.Value, error) {
+	return compile(m, name, src, false)
+}
+
+// String compiles a script's own string, byte for byte.
+func String(m *engine.Machine, name, src string) (engine.Value, error) {
+	return compile(m, name, []byte(src), true)
+}
+
+// ScriptError returns the error that a script should get for a failed load: the
+// bare message of a compile error, as in sq.
+func ScriptError(err error) error {
+	if fault, ok := errors.AsType[*compiler.Error](err); ok {
+		return engine.Errorf("%s", fault.Message)
+	}
+	return err
+}
+
+// The compiler's working memory for each byte of source, and the bytes that it
+// gets through in the time of one step.
+const (
+	compilerMemory     = 16
+	sourceBytesPerStep = 4
+)
+
+// Options returns the machine's options for the compiler, less its const table.
+func Options(config *engine.Config) compiler.Options {
+	options := compiler.Options{Model: config.Model}
+	if config.Dialect31 {
+		options.Dialect = compiler.Dialect31
+	}
+	return options
+}
+
+func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value, error) {
+	if err := m.Reserve(min(len(src), engine.MaxObjectSize/2/compilerMemory) * compilerMemory); err != nil {
+		return engine.Value{}, err
+	}
+	consts := &Constants{Machine: m}
+	options := Options(&m.Config)
+	options.Debug, options.Raw, options.Constants = m.DebugInfo, raw, consts
+	options.Progress = func(bytes int) error { return m.Charge(bytes / sourceBytesPerStep) }
+	file, err := compiler.Compile(name, src, options)
+	if err == nil {
+		err = consts.Err
+	}
+	if err != nil {
+		return engine.Value{}, err
+	}
+	return engine.ValueOf(m.Load(file, bytecode.Release32, consts.externs))
+}

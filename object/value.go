@@ -1,0 +1,132 @@
+// Package object holds the values of Squirrel scripts, and what a library
+// written in Go needs to work on them.
+//
+// A program that embeds scripts meets little more than [Value], the result of
+// a call. Package vm binds ordinary Go functions and types, and converts values
+// both ways.
+//
+// [Func], [Call] and [Library] are the lower level, on which the standard
+// library is written: arguments stay script values, and nothing is converted.
+package object
+
+import (
+	"iter"
+
+	"github.com/filbert-vm/filbert/internal/engine"
+)
+
+// A Value is any Squirrel value. The zero Value is null.
+//
+// Go's collector looks after values, so they need no releasing. Scalars, and
+// what [String] and [Func.Value] return, can go to any machine. Every other
+// value belongs to the machine that made it, and to whichever goroutine is
+// using that machine.
+//
+// The operator == on Values tells whether two objects are the same one. For
+// strings and numbers, compare what [Value.String], [Value.Int] or [Value.Float]
+// returns.
+type Value engine.Value
+
+// A Type is the type of a [Value].
+type Type uint8
+
+// The types of Squirrel.
+const (
+	TypeNull        = Type(engine.KindNull)
+	TypeInteger     = Type(engine.KindInt)
+	TypeFloat       = Type(engine.KindFloat)
+	TypeBool        = Type(engine.KindBool)
+	TypeString      = Type(engine.KindString)
+	TypeTable       = Type(engine.KindTable)
+	TypeArray       = Type(engine.KindArray)
+	TypeUserData    = Type(engine.KindUserData)
+	TypeClosure     = Type(engine.KindClosure) // a function written in Squirrel
+	TypeNative      = Type(engine.KindNative)  // a function written in Go
+	TypeGenerator   = Type(engine.KindGenerator)
+	TypeUserPointer = Type(engine.KindUserPointer)
+	TypeThread      = Type(engine.KindThread)
+	TypeClass       = Type(engine.KindClass)
+	TypeInstance    = Type(engine.KindInstance)
+	TypeWeakRef     = Type(engine.KindWeakRef)
+)
+
+// String returns the name that scripts know the type by.
+func (t Type) String() string {
+	if t > TypeWeakRef {
+		return "unknown"
+	}
+	return engine.Kind(t).String()
+}
+
+// Bool returns a bool.
+func Bool(b bool) Value { return Value(engine.Bool(b)) }
+
+// Int returns an integer. A machine with 32-bit integers keeps the low bits.
+func Int(i int64) Value { return Value(engine.Int(i)) }
+
+// Float returns a float. A machine with float32 rounds it.
+func Float(f float64) Value { return Value(engine.Float(f)) }
+
+// String returns a string. In a [Func], use [Call.NewString] for one whose size
+// the script decides.
+func String(s string) Value { return Value(engine.SharedString(s)) }
+
+// Type returns the type of v.
+func (v Value) Type() Type { return Type(engine.Value(v).Kind()) }
+
+// IsNull reports whether v is null.
+func (v Value) IsNull() bool { return engine.Value(v).IsNull() }
+
+// Bool reports whether a script takes v as true: all but null, false and zero.
+func (v Value) Bool() bool { return engine.Value(v).Truth() }
+
+// Int returns a number or bool as an integer, and 0 for any other value.
+func (v Value) Int() int64 { return engine.Value(v).Int() }
+
+// Float returns a number or bool as a float, and 0 for any other value.
+func (v Value) Float() float64 { return engine.Value(v).Float() }
+
+// String returns a string itself, a scalar as a script would print it, and any
+// other value as its type in parentheses. It runs no script code.
+func (v Value) String() string { return engine.Value(v).String() }
+
+// Len returns the length of a string, array or table, and 0 for any other value.
+func (v Value) Len() int { return engine.Value(v).Len() }
+
+// Lookup returns v[key] and whether it exists, as the operator in sees it:
+// without delegates or metamethods.
+func (v Value) Lookup(key Value) (Value, bool) {
+	member, ok := engine.Value(v).RawGet(engine.Value(key))
+	return Value(member), ok
+}
+
+// Field is [Value.Lookup] for a name. It returns null if there is no such member.
+func (v Value) Field(name string) Value {
+	if t := engine.Value(v).Table(); t != nil {
+		member, _ := t.Field(name)
+		return Value(member)
+	}
+	member, _ := v.Lookup(String(name))
+	return member
+}
+
+// Index is [Value.Lookup] for an integer. It returns null if there is no such item.
+func (v Value) Index(i int) Value {
+	item, _ := v.Lookup(Int(int64(i)))
+	return item
+}
+
+// All yields the keys and values of a table, array, class or string in the order
+// of a foreach, and nothing for any other value.
+func (v Value) All() iter.Seq2[Value, Value] {
+	return func(yield func(Value, Value) bool) {
+		key, value, next, _ := engine.Value(v).RawNext(0)
+		for !key.IsNull() && yield(Value(key), Value(value)) {
+			key, value, next, _ = engine.Value(v).RawNext(next)
+		}
+	}
+}
+
+// Data returns the Go value inside a userdata, a user pointer, or an instance of
+// a class made in Go. For any other value it returns nil.
+func (v Value) Data() any { return engine.Value(v).Data() }

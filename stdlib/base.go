@@ -1,0 +1,198 @@
+package stdlib
+
+import (
+	"io"
+
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/load"
+	"github.com/filbert-vm/filbert/object"
+)
+
+// builtin makes a function of the language. See [object.Func] for the arity and
+// the types.
+func builtin(name string, arity int, types string, fn engine.NativeFunc) *engine.Native {
+	native, err := engine.NewNative(name, arity, types, fn)
+	if err != nil {
+		panic(err) // a typing mistake in this package, met as it is initialised
+	}
+	return native
+}
+
+// intrinsic lets the loop run the common case of fn itself.
+func intrinsic(which engine.Intrinsic, fn *engine.Native) *engine.Native {
+	fn.Intrinsic = which
+	return fn
+}
+
+// nothing is the result of a function that has none.
+var nothing engine.Value
+
+// A global is a name and a value that all machines share.
+type global struct{ name, value engine.Value }
+
+func globals(funcs ...*engine.Native) []global {
+	all := make([]global, len(funcs))
+	for i, fn := range funcs {
+		all[i] = global{engine.Static(fn.Name), fn.Value()}
+	}
+	return all
+}
+
+func define(t *engine.Thread, all ...global) error {
+	for _, g := range all {
+		if err := t.Root().Put(t.Machine(), g.name, g.value); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+var baseGlobals = append(globals(
+	builtin("seterrorhandler", 2, "", setErrorHandler),
+	builtin("setdebughook", 2, "", setDebugHook),
+	builtin("enabledebuginfo", 2, "", enableDebugInfo),
+	builtin("getstackinfos", 2, ".n", func(t *engine.Thread) (engine.Value, error) { return stackInfos(t, t.Arg(1)) }),
+	builtin("getroottable", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Root().Value(), nil }),
+	builtin("setroottable", 2, "", setRootTable),
+	builtin("getconsttable", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Consts.Value(), nil }),
+	builtin("setconsttable", 2, "", setConstTable),
+	builtin("assert", -2, "", assert),
+	builtin("print", 2, "", func(t *engine.Thread) (engine.Value, error) { return printTo(t, t.Machine().Stdout) }),
+	builtin("error", 2, "", func(t *engine.Thread) (engine.Value, error) { return printTo(t, t.Machine().Stderr) }),
+	builtin("compilestring", -2, ".ss", compileString),
+	builtin("newthread", 2, ".c", func(t *engine.Thread) (engine.Value, error) { return t.NewThread(t.Arg(1)).Value(), nil }),
+	builtin("suspend", -1, "", func(t *engine.Thread) (engine.Value, error) { return nothing, t.Suspend(lastArgument(t)) }),
+	builtin("array", -2, ".n", newArray),
+	builtin("type", 2, "", func(t *engine.Thread) (engine.Value, error) { return t.Arg(1).Kind().Name(), nil }),
+	builtin("callee", 0, "", callee),
+	builtin("dummy", 0, "", doNothing),
+	builtin("collectgarbage", 0, "", func(t *engine.Thread) (engine.Value, error) { return engine.Int(0), t.Machine().Collect() }),
+	builtin("resurrectunreachable", 0, "", doNothing),
+),
+	global{engine.Static("_versionnumber_"), engine.Int(320)},
+	global{engine.Static("_version_"), engine.Static("Squirrel 3.2 stable")},
+	global{engine.Static("_charsize_"), engine.Int(1)},
+)
+
+var (
+	intSizeName   = engine.Static("_intsize_")
+	floatSizeName = engine.Static("_floatsize_")
+)
+
+func openBase(c *object.Call) error {
+	t := (*engine.Thread)(c)
+	t.Machine().SetDelegates(&defaultDelegates)
+	intSize, floatSize := int64(8), int64(4)
+	if c.Model().Int32 {
+		intSize = 4
+	}
+	if c.Model().Double {
+		floatSize = 8
+	}
+	if err := define(t, baseGlobals...); err != nil {
+		return err
+	}
+	return define(t, global{intSizeName, engine.Int(intSize)}, global{floatSizeName, engine.Int(floatSize)})
+}
+
+func doNothing(*engine.Thread) (engine.Value, error) { return nothing, nil }
+
+// lastArgument is this when there is no other, as in sq.
+func lastArgument(t *engine.Thread) engine.Value { return t.Arg(t.NumArgs() - 1) }
+
+// intArg returns argument i, a number, as a Go int. One that is too large for
+// that stays too large for any container.
+func intArg(t *engine.Thread, i int) int {
+	const limit = engine.MaxObjectSize
+	return int(max(-limit, min(t.Machine().ToInt(t.Arg(i)), limit)))
+}
+
+func setErrorHandler(t *engine.Thread) (engine.Value, error) {
+	if fn := t.Arg(1); fn.IsFunction() || fn.IsNull() {
+		t.ErrorHandler = fn
+	}
+	return nothing, nil
+}
+
+func setDebugHook(t *engine.Thread) (engine.Value, error) {
+	if fn := t.Arg(1); fn.IsFunction() || fn.IsNull() {
+		t.SetHook(fn)
+	}
+	return nothing, nil
+}
+
+func enableDebugInfo(t *engine.Thread) (engine.Value, error) {
+	t.Machine().DebugInfo = t.Arg(1).Truth()
+	return nothing, nil
+}
+
+func setRootTable(t *engine.Thread) (engine.Value, error) {
+	old, root := t.Root(), t.Arg(1).Table()
+	if root == nil {
+		return nothing, engine.Errorf("invalid type")
+	}
+	t.SetRoot(root)
+	return old.Value(), nil
+}
+
+func setConstTable(t *engine.Thread) (engine.Value, error) {
+	old, consts := t.Machine().Consts, t.Arg(1).Table()
+	if consts == nil {
+		return nothing, engine.Errorf("invalid type, expected table")
+	}
+	t.Machine().Consts = consts
+	return old.Value(), nil
+}
+
+func assert(t *engine.Thread) (engine.Value, error) {
+	if t.Arg(1).Truth() {
+		return nothing, nil
+	}
+	if t.NumArgs() > 2 {
+		if message, err := t.ToString(t.Arg(2)); err == nil {
+			return nothing, engine.Throw(message)
+		}
+	}
+	return nothing, engine.Errorf("assertion failed")
+}
+
+// printTo writes argument 1. As in sq, the text ends at its first NUL.
+func printTo(t *engine.Thread, w io.Writer) (engine.Value, error) {
+	text, err := t.ToString(t.Arg(1))
+	if err == nil {
+		err = t.Machine().ChargeBytes(text.Len())
+	}
+	if err == nil {
+		_, err = io.WriteString(w, engine.CString(text.Text()))
+	}
+	return nothing, err
+}
+
+func compileString(t *engine.Thread) (engine.Value, error) {
+	name := "unnamedbuffer"
+	if t.NumArgs() > 2 {
+		name = engine.CString(t.Arg(2).Text())
+	}
+	fn, err := load.String(t.Machine(), name, t.Arg(1).Text())
+	return fn, load.ScriptError(err)
+}
+
+func newArray(t *engine.Thread) (engine.Value, error) {
+	length := intArg(t, 1)
+	if length < 0 {
+		return nothing, engine.Errorf("cannot make an array of negative length")
+	}
+	a, err := t.Machine().NewArray(length, 0)
+	if err == nil {
+		err = fill(t.Machine(), a.Items(), t.Arg(2))
+	}
+	return engine.ValueOf(a, err)
+}
+
+func callee(t *engine.Thread) (engine.Value, error) {
+	level, ok := t.Level(1)
+	if !ok {
+		return nothing, engine.Errorf("no closure in the calls stack")
+	}
+	return level.Callee(), nil
+}

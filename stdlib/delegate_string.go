@@ -1,0 +1,106 @@
+package stdlib
+
+import (
+	"strings"
+
+	"github.com/filbert-vm/filbert/internal/ctext"
+	"github.com/filbert-vm/filbert/internal/engine"
+)
+
+var numberDelegate = delegate(
+	intrinsic(engine.IntrinsicToInteger, builtin("tointeger", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
+		return engine.Int(t.Machine().ToInt(t.Arg(0))), nil
+	})),
+	intrinsic(engine.IntrinsicToFloat, builtin("tofloat", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
+		return engine.Float(t.Machine().ToFloat(t.Arg(0))), nil
+	})),
+	builtin("tochar", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
+		return t.Machine().NewStringFromBytes([]byte{byte(t.Arg(0).Int())})
+	}),
+)
+
+var stringDelegate = delegate(
+	lenMethod("s"),
+	builtin("tointeger", -1, "sn", stringToInteger),
+	builtin("tofloat", 1, "s", stringToFloat),
+	builtin("slice", -1, "snn", stringSlice),
+	builtin("find", -2, "ssn", stringFind),
+	builtin("tolower", -1, "snn", func(t *engine.Thread) (engine.Value, error) { return flipCase(t, 'A') }),
+	builtin("toupper", -1, "snn", func(t *engine.Thread) (engine.Value, error) { return flipCase(t, 'a') }),
+)
+
+// parseNumber reads the number at the start of this. It is a float if the
+// string has a point anywhere, or an e that cannot be a digit.
+func parseNumber(t *engine.Thread, base int) (engine.Value, error) {
+	m, text := t.Machine(), t.Arg(0).Text()
+	if err := m.ChargeItems(len(text)); err != nil {
+		return nothing, err
+	}
+	isFloat := false
+	for i := 0; i < len(text) && text[i] != 0 && !isFloat; i++ {
+		isFloat = text[i] == '.' || text[i]|0x20 == 'e' && base <= 13
+	}
+	if isFloat {
+		if f, ok := ctext.ParseFloat(text); ok {
+			return m.Float(f), nil
+		}
+	} else if i, ok := ctext.ParseInt(text, base); ok {
+		return m.Int(i), nil
+	}
+	return nothing, engine.Errorf("cannot convert the string")
+}
+
+func stringToInteger(t *engine.Thread) (engine.Value, error) {
+	base := 10
+	if t.NumArgs() > 1 {
+		base = intArg(t, 1)
+	}
+	n, err := parseNumber(t, base)
+	return engine.Int(t.Machine().ToInt(n)), err
+}
+
+func stringToFloat(t *engine.Thread) (engine.Value, error) {
+	n, err := parseNumber(t, 10)
+	return engine.Float(t.Machine().ToFloat(n)), err
+}
+
+func stringSlice(t *engine.Thread) (engine.Value, error) {
+	start, end, err := bounds(t)
+	if err != nil {
+		return nothing, err
+	}
+	return t.Machine().NewString(t.Arg(0).Text()[start:end])
+}
+
+// stringFind searches as C does: both strings end at their first NUL.
+func stringFind(t *engine.Thread) (engine.Value, error) {
+	text, start := t.Arg(0).Text(), intArg(t, 2)
+	if start < 0 || start >= len(text) {
+		return nothing, nil
+	}
+	text = text[start:]
+	at := strings.Index(text, engine.CString(t.Arg(1).Text()))
+	if at < 0 || strings.IndexByte(text[:at], 0) >= 0 {
+		return nothing, t.Machine().ChargeItems(len(text) + t.Arg(1).Len())
+	}
+	return engine.Int(int64(start + at)), t.Machine().ChargeItems(at + t.Arg(1).Len())
+}
+
+// flipCase changes the case of the ASCII letters in the alphabet that starts
+// at first.
+func flipCase(t *engine.Thread, first byte) (engine.Value, error) {
+	start, end, err := bounds(t)
+	if err == nil {
+		err = t.Machine().ChargeItems(end - start)
+	}
+	if err != nil {
+		return nothing, err
+	}
+	return t.Machine().EditString(t.Arg(0).Text(), func(text []byte) {
+		for i := start; i < end; i++ {
+			if text[i]-first < 26 {
+				text[i] ^= 0x20
+			}
+		}
+	})
+}

@@ -1,0 +1,95 @@
+package stdlib
+
+import "github.com/filbert-vm/filbert/internal/engine"
+
+var tableDelegate = delegate(append(rawMethods("t"),
+	lenMethod("t"),
+	clearMethod,
+	builtin("rawdelete", 2, "t", tableRawDelete),
+	builtin("setdelegate", 2, ".t|o", tableSetDelegate),
+	builtin("getdelegate", 1, ".", tableGetDelegate),
+	builtin("filter", 2, "tc", tableFilter),
+	builtin("map", 2, "tc", tableMap),
+	builtin("keys", 1, "t", func(t *engine.Thread) (engine.Value, error) {
+		return collect(t, func(key, _ engine.Value) (engine.Value, error) { return key, nil })
+	}),
+	builtin("values", 1, "t", func(t *engine.Thread) (engine.Value, error) {
+		return collect(t, func(_, value engine.Value) (engine.Value, error) { return value, nil })
+	}),
+)...)
+
+func tableRawDelete(t *engine.Thread) (engine.Value, error) {
+	if err := t.Machine().ChargeBytes(len(t.Arg(1).Text())); err != nil {
+		return nothing, err
+	}
+	v, _, err := t.Arg(0).Table().Delete(t.Machine(), t.Arg(1))
+	return v, err
+}
+
+func tableSetDelegate(t *engine.Thread) (engine.Value, error) {
+	table := t.Arg(0).Table()
+	if table == nil {
+		return nothing, engine.Errorf("unexpected type %s", t.Arg(0).Kind())
+	}
+	return table.Value(), table.SetDelegate(t.Machine(), t.Arg(1).Table())
+}
+
+func tableGetDelegate(t *engine.Thread) (engine.Value, error) {
+	switch table := t.Arg(0).Table(); {
+	case table == nil:
+		return nothing, engine.Errorf("wrong type")
+	case table.Delegate() != nil:
+		return table.Delegate().Value(), nil
+	}
+	return nothing, nil
+}
+
+// each visits the entries of this, which the visitor may change.
+func each(t *engine.Thread, visit func(key, value engine.Value) error) error {
+	table := t.Arg(0).Table()
+	for position := 0; ; {
+		key, value, next := table.Next(position)
+		if err := t.Machine().Charge(1 + (next-position)/16); err != nil || key.IsNull() {
+			return err
+		}
+		if err := visit(key, value); err != nil {
+			return err
+		}
+		position = next
+	}
+}
+
+// collect returns an array with an item for each entry that this has now.
+func collect(t *engine.Thread, item func(key, value engine.Value) (engine.Value, error)) (engine.Value, error) {
+	result, err := t.Machine().NewArray(t.Arg(0).Len(), 0)
+	if err != nil {
+		return nothing, err
+	}
+	t.Keep(result.Value())
+	var count int64
+	return result.Value(), each(t, func(key, value engine.Value) error {
+		v, err := item(key, value)
+		result.Set(count, v)
+		count++
+		return err
+	})
+}
+
+func tableMap(t *engine.Thread) (engine.Value, error) {
+	return collect(t, func(key, value engine.Value) (engine.Value, error) { return t.Call(t.Arg(1), t.Arg(0), key, value) })
+}
+
+func tableFilter(t *engine.Thread) (engine.Value, error) {
+	result, err := t.Machine().NewTable(0)
+	if err != nil {
+		return nothing, err
+	}
+	t.Keep(result.Value())
+	return result.Value(), each(t, func(key, value engine.Value) error {
+		wanted, err := t.Call(t.Arg(1), t.Arg(0), key, value)
+		if err != nil || !wanted.Truth() {
+			return err
+		}
+		return result.Put(t.Machine(), key, value)
+	})
+}

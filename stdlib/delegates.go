@@ -1,0 +1,112 @@
+package stdlib
+
+import "github.com/filbert-vm/filbert/internal/engine"
+
+var defaultDelegates = engine.Delegates{
+	engine.KindInt:       numberDelegate,
+	engine.KindFloat:     numberDelegate,
+	engine.KindBool:      numberDelegate,
+	engine.KindString:    stringDelegate,
+	engine.KindTable:     tableDelegate,
+	engine.KindArray:     arrayDelegate,
+	engine.KindClosure:   functionDelegate,
+	engine.KindNative:    functionDelegate,
+	engine.KindGenerator: generatorDelegate,
+	engine.KindThread:    threadDelegate,
+	engine.KindClass:     classDelegate,
+	engine.KindInstance:  instanceDelegate,
+	engine.KindWeakRef:   weakRefDelegate,
+}
+
+// delegate returns a default delegate with the given methods, and the two that
+// every type has.
+func delegate(methods ...*engine.Native) *engine.Table {
+	return engine.NewDelegate(append(methods,
+		builtin("weakref", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Weak(t.Arg(0)), nil }),
+		builtin("tostring", 1, ".", func(t *engine.Thread) (engine.Value, error) { return t.ToString(t.Arg(0)) }),
+	)...)
+}
+
+var weakRefDelegate = delegate(
+	builtin("ref", 1, "r", func(t *engine.Thread) (engine.Value, error) { return t.Arg(0).WeakRef().Target(), nil }),
+)
+
+// lenMethod returns the method len for the type with the given letter.
+func lenMethod(letter string) *engine.Native {
+	return intrinsic(engine.IntrinsicLen, builtin("len", 1, letter, func(t *engine.Thread) (engine.Value, error) {
+		return engine.Int(int64(t.Arg(0).Len())), nil
+	}))
+}
+
+var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value, error) {
+	this := t.Arg(0)
+	switch this.Kind() {
+	case engine.KindTable:
+		return this, this.Table().Clear(t.Machine())
+	case engine.KindArray:
+		return this, this.Array().Resize(t.Machine(), 0)
+	}
+	return nothing, engine.Errorf("clear only works on table and array")
+})
+
+// rawMethods returns rawget, rawin and rawset for the type with the given letter.
+func rawMethods(letter string) []*engine.Native {
+	return []*engine.Native{builtin("rawget", 2, letter, rawGet), builtin("rawin", 2, letter, rawIn), builtin("rawset", 3, letter, rawSet)}
+}
+
+func rawGet(t *engine.Thread) (engine.Value, error) {
+	v, ok := t.Machine().RawGet(t.Arg(0), t.Arg(1))
+	if !ok {
+		return nothing, engine.Errorf("the index doesn't exist")
+	}
+	return v, nil
+}
+
+func rawIn(t *engine.Thread) (engine.Value, error) {
+	_, ok := t.Machine().RawGet(t.Arg(0), t.Arg(1))
+	return engine.Bool(ok), nil
+}
+
+func rawSet(t *engine.Thread) (engine.Value, error) {
+	m, this, key, value := t.Machine(), t.Arg(0), t.Arg(1), t.Arg(2)
+	if key.IsNull() {
+		return nothing, engine.Errorf("null key")
+	}
+	if err := m.ChargeBytes(len(key.Text())); err != nil {
+		return nothing, err
+	}
+	switch this.Kind() {
+	case engine.KindTable:
+		return this, this.Table().Put(m, key, value)
+	case engine.KindClass:
+		_, err := this.Class().Put(m, key, value, false) // sq is silent about a locked class
+		return this, err
+	}
+	if !this.Instance().Set(key, value) {
+		return nothing, engine.IndexError(key)
+	}
+	return this, nil
+}
+
+// bounds returns the range that arguments 1 and 2 select from this. Negative
+// ones count from the end.
+func bounds(t *engine.Thread) (start, end int, err error) {
+	length := t.Arg(0).Len()
+	start, end = intArg(t, 1), length
+	if t.NumArgs() > 2 {
+		end = intArg(t, 2)
+	}
+	if start < 0 {
+		start += length
+	}
+	if end < 0 {
+		end += length
+	}
+	switch {
+	case end < start:
+		return 0, 0, engine.Errorf("wrong indexes")
+	case start < 0 || end > length:
+		return 0, 0, engine.Errorf("slice out of range")
+	}
+	return start, end, nil
+}
