@@ -1,0 +1,91 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"os"
+	"strings"
+	"sync"
+
+	"golang.org/x/term"
+)
+
+// An output is the buffered standard output. Once a write has failed, so does
+// every later write and flush.
+type output struct {
+	mu       sync.Mutex // a script that is stuck may be left running
+	buffer   *bufio.Writer
+	file     *os.File // nil if the output is no file
+	terminal bool     // each line is shown at once
+	midLine  bool
+}
+
+func newOutput(w io.Writer) *output {
+	file, _ := w.(*os.File)
+	return &output{buffer: bufio.NewWriterSize(w, 32<<10), file: file, terminal: isTerminal(file)}
+}
+
+func isTerminal(f *os.File) bool { return f != nil && term.IsTerminal(int(f.Fd())) }
+
+func (o *output) Write(p []byte) (int, error) { return o.WriteString(string(p)) }
+
+func (o *output) WriteString(s string) (int, error) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	n, err := o.buffer.WriteString(s)
+	if n > 0 {
+		o.midLine = s[n-1] != '\n'
+	}
+	if err == nil && o.terminal && strings.Contains(s, "\n") {
+		err = o.buffer.Flush()
+	}
+	return n, err
+}
+
+// Flush is also what scripts reach through stdout.flush().
+func (o *output) Flush() error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.buffer.Flush()
+}
+
+// endLine finishes a line that has been begun.
+func (o *output) endLine() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.midLine {
+		o.midLine = false
+		_ = o.buffer.WriteByte('\n') // the next flush reports a failure
+	}
+}
+
+// An errorOutput is the standard error. It flushes the standard output first, so
+// that the two stay in order where they meet.
+type errorOutput struct {
+	to     io.Writer
+	stdout *output
+}
+
+func (e errorOutput) Write(p []byte) (int, error) {
+	_ = e.stdout.Flush() // the last flush reports a failure
+	return e.to.Write(p)
+}
+
+// An input is the standard input. It flushes the standard output before it waits,
+// so that a prompt is seen.
+type input struct {
+	from   io.Reader
+	stdout *output
+	ctx    context.Context // of the running script
+}
+
+func (in *input) Read(p []byte) (int, error) {
+	_ = in.stdout.Flush() // the last flush reports a failure
+	if f, ok := in.from.(*os.File); ok && in.ctx != nil {
+		if err := awaitInput(in.ctx, f); err != nil {
+			return 0, err
+		}
+	}
+	return in.from.Read(p)
+}

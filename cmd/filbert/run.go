@@ -1,0 +1,134 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"flag"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/filbert-vm/filbert/object"
+	"github.com/filbert-vm/filbert/vm"
+)
+
+// A tool watches a run. It is given the machine before any script is loaded, and
+// its finish is called however the run ends.
+type tool func(m *vm.Machine) (finish func() error, err error)
+
+// runOptions say how to set up a machine.
+type runOptions struct {
+	language
+	limits
+	tools []tool
+}
+
+func (o *runOptions) register(flags *flag.FlagSet) {
+	o.language.register(flags)
+	o.limits.register(flags)
+}
+
+// runCommand is the command without a subcommand.
+func (c *command) runCommand(ctx context.Context, args []string) error {
+	var options runOptions
+	flags := newFlags()
+	options.register(flags)
+	if err := parse(flags, args); err != nil {
+		return err
+	}
+	if flags.NArg() == 0 {
+		return usageError("no file")
+	}
+	s, err := c.read(flags.Arg(0))
+	if err != nil {
+		return err
+	}
+	return c.run(ctx, options, s, flags.Args()[1:])
+}
+
+// run runs a script on a machine of its own.
+func (c *command) run(ctx context.Context, options runOptions, s script, args []string) error {
+	file, bundle, err := options.decode(s)
+	if err != nil {
+		return err
+	}
+	switch {
+	case file != nil:
+		options.model = file.Model
+	case bundle != nil:
+		options.model = bundle.Model()
+	}
+	vargv := make([]any, len(args))
+	for i, arg := range args {
+		vargv[i] = arg
+	}
+	return c.withMachine(options, func(m *vm.Machine) error {
+		ctx, cancel := options.withTimeout(ctx)
+		defer cancel()
+		c.stdin.ctx = ctx
+		return unlessStuck(ctx, func() error {
+			var main vm.Function
+			if file != nil {
+				main = m.LoadClosure(bytes.NewReader(s.data))
+			} else {
+				main = m.LoadString(s.name, string(s.data))
+			}
+			result, err := main.CallContext(ctx, vargv...)
+			if err == nil && result.Type() == object.TypeInteger && result.Int() != 0 {
+				return exitStatus(result.Int())
+			}
+			return err
+		})
+	})
+}
+
+// withMachine makes a machine, and does work while the tools are attached to it.
+func (c *command) withMachine(options runOptions, work func(m *vm.Machine) error, extra ...vm.Option) (err error) {
+	m := vm.New(slices.Concat(options.machineOptions(), extra, []vm.Option{
+		vm.WithStdout(c.stdout),
+		vm.WithStderr(c.stderr),
+		vm.WithMaxSteps(options.steps),
+		vm.WithMaxMemory(options.memory),
+	})...)
+	for _, attach := range options.tools {
+		finish, failure := attach(m)
+		if failure != nil {
+			return failure
+		}
+		defer func() {
+			if failure := finish(); failure != nil {
+				c.report(err)
+				err = failure
+			}
+		}()
+	}
+	return work(m)
+}
+
+func (l *limits) withTimeout(ctx context.Context) (context.Context, context.CancelFunc) {
+	if l.timeout == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeoutCause(ctx, l.timeout, fmt.Errorf("timed out after %v", l.timeout))
+}
+
+// patience is how long a script has to notice that it must stop.
+const patience = 500 * time.Millisecond
+
+// unlessStuck does work, but gives up on it soon after ctx ends: a script that
+// waits in a system call, such as the opening of a pipe, cannot be stopped.
+func unlessStuck(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- work() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(patience):
+		return context.Cause(ctx)
+	}
+}
