@@ -1,0 +1,168 @@
+package stdlib
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/object"
+)
+
+var stringGlobals = globals(
+	builtin("format", -2, ".s", format),
+	builtin("printf", -2, ".s", printFormatted),
+	builtin("strip", 2, ".s", strip),
+	builtin("lstrip", 2, ".s", stripLeft),
+	builtin("rstrip", 2, ".s", stripRight),
+	builtin("split", -3, ".ssb", split),
+	builtin("escape", 2, ".s", escape),
+	affixTest("startswith", strings.HasPrefix),
+	affixTest("endswith", strings.HasSuffix),
+)
+
+func openString(c *object.Call) error { return define((*engine.Thread)(c), stringGlobals...) }
+
+// scanned is called for each byte of a scan with its position, and charges for
+// a stretch of them at a time.
+func scanned(m *engine.Machine, position int) error {
+	const stretch = 64
+	if position%stretch != stretch-1 {
+		return nil
+	}
+	return m.ChargeItems(stretch)
+}
+
+func isSpace(c byte) bool { return c == ' ' || '\t' <= c && c <= '\r' }
+
+func trimLeft(m *engine.Machine, s string) (_ string, err error) {
+	for i := 0; s != "" && isSpace(s[0]) && err == nil; i++ {
+		s, err = s[1:], scanned(m, i)
+	}
+	return s, err
+}
+
+func trimRight(m *engine.Machine, s string) (_ string, err error) {
+	for i := 0; s != "" && isSpace(s[len(s)-1]) && err == nil; i++ {
+		s, err = s[:len(s)-1], scanned(m, i)
+	}
+	return s, err
+}
+
+// trimmed returns a part of argument 1, without a copy if it is all of it.
+func trimmed(t *engine.Thread, part string, err error) (engine.Value, error) {
+	if err != nil || len(part) == t.Arg(1).Len() {
+		return t.Arg(1), err
+	}
+	return t.Machine().NewString(part)
+}
+
+func strip(t *engine.Thread) (engine.Value, error) {
+	s, err := trimLeft(t.Machine(), t.Arg(1).Text())
+	if err == nil {
+		s, err = trimRight(t.Machine(), s)
+	}
+	return trimmed(t, s, err)
+}
+
+// stripLeft ends its result at the first NUL, as in sq, though the other two do not.
+func stripLeft(t *engine.Thread) (engine.Value, error) {
+	s, err := trimLeft(t.Machine(), t.Arg(1).Text())
+	if err == nil {
+		err = t.Machine().ChargeBytes(len(s))
+	}
+	return trimmed(t, engine.CString(s), err)
+}
+
+func stripRight(t *engine.Thread) (engine.Value, error) {
+	s, err := trimRight(t.Machine(), t.Arg(1).Text())
+	return trimmed(t, s, err)
+}
+
+// split cuts at each byte that is among the separators. The text ends at its
+// first NUL, and an empty last piece is always dropped.
+func split(t *engine.Thread) (engine.Value, error) {
+	m, text, separators, skipEmpty := t.Machine(), t.Arg(1).Text(), t.Arg(2).Text(), t.Arg(3).Truth()
+	if separators == "" {
+		return nothing, engine.Errorf("empty separators string")
+	}
+	var separates [256]bool
+	for i := range len(separators) {
+		separates[separators[i]] = true
+		if err := scanned(m, i); err != nil {
+			return nothing, err
+		}
+	}
+	pieces, err := m.NewArray(0, 4)
+	if err != nil {
+		return nothing, err
+	}
+	t.Keep(pieces.Value())
+	start, end := 0, 0
+	for ; end < len(text) && text[end] != 0 && err == nil; end++ {
+		if err = scanned(m, end); err != nil || !separates[text[end]] {
+			continue
+		}
+		if end > start || !skipEmpty {
+			err = appendString(m, pieces, text[start:end])
+		}
+		start = end + 1
+	}
+	if err == nil && end > start {
+		err = appendString(m, pieces, text[start:end])
+	}
+	return pieces.Value(), err
+}
+
+func appendString(m *engine.Machine, a *engine.Array, s string) error {
+	v, err := m.NewString(s)
+	if err == nil {
+		err = a.Append(m, v)
+	}
+	if err == nil {
+		err = m.Charge(1)
+	}
+	return err
+}
+
+func escape(t *engine.Thread) (engine.Value, error) {
+	const longest = len(`\xffffff80`)
+	m, text := t.Machine(), t.Arg(1).Text()
+	escaped := make([]byte, 0, 256)
+	for i := range len(text) {
+		err := scanned(m, i)
+		if err == nil {
+			escaped, err = grow(m, escaped, longest)
+		}
+		if err != nil {
+			return nothing, err
+		}
+		escaped = appendEscaped(escaped, text[i])
+	}
+	return m.NewStringFromBytes(escaped)
+}
+
+// appendEscaped writes a byte as sq does, which widens it as a signed char.
+func appendEscaped(dst []byte, c byte) []byte {
+	switch {
+	case c == 0:
+		return append(dst, `\0`...)
+	case c == '\\' || c == '"' || c == '\'':
+		return append(dst, '\\', c)
+	case ' ' <= c && c <= '~':
+		return append(dst, c)
+	}
+	if dst = append(dst, `\x`...); c < 0x10 {
+		dst = append(dst, '0')
+	}
+	return strconv.AppendUint(dst, uint64(uint32(int8(c))), 16)
+}
+
+func affixTest(name string, has func(s, affix string) bool) *engine.Native {
+	return builtin(name, 3, ".ss", func(t *engine.Thread) (engine.Value, error) {
+		s, affix := t.Arg(1).Text(), t.Arg(2).Text()
+		if err := t.Machine().ChargeBytes(min(len(s), len(affix))); err != nil {
+			return nothing, err
+		}
+		return engine.Bool(has(s, affix)), nil
+	})
+}
