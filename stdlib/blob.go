@@ -149,11 +149,16 @@ func nextByte(t *engine.Thread, b *blob) (engine.Value, error) {
 	return nothing, nil
 }
 
-func (b *blob) read(_ *engine.Machine, n int) ([]byte, error) {
+func (b *blob) read(n int) []byte {
 	data := b.Data[b.Position:]
 	data = data[:min(n, len(data))]
 	b.Position += len(data)
-	return data, nil
+	return data
+}
+
+func (b *blob) take(m *engine.Machine, n int) ([]byte, error) {
+	data := b.read(n)
+	return reallocate(m, data, len(data))
 }
 
 // advance returns the next n bytes for the caller to fill, and lengthens the
@@ -216,4 +221,5 @@ func (b *blob) seek(offset int64, whence int) bool {
 
 func (b *blob) tell() int64   { return int64(b.Position) }
 func (b *blob) length() int64 { return int64(len(b.Data)) }
+func (b *blob) atEnd() bool   { return b.Position == len(b.Data) }
 func (b *blob) flush() bool   { return true }

@@ -12,15 +12,18 @@ import (
 // device shows as a short count or a position of -1; an error is a limit, or
 // something that must not pass in silence.
 type stream interface {
-	// read returns the next n bytes, or as many as there are. They are good
-	// until the next call.
-	read(m *engine.Machine, n int) ([]byte, error)
+	// read returns the n bytes of a number, or as many as there are. They are
+	// good until the next call.
+	read(n int) []byte
+	// take is read for any n, and its result is the caller's to keep.
+	take(m *engine.Machine, n int) ([]byte, error)
 	write(m *engine.Machine, p []byte) (ok bool, err error)
 	// writeNumber writes the low bytes of bits, the lowest first.
 	writeNumber(m *engine.Machine, bits uint64, size int) error
 	seek(offset int64, whence int) (ok bool)
 	tell() int64
 	length() int64
+	atEnd() bool
 	flush() (ok bool)
 }
 
@@ -34,7 +37,7 @@ var streamMethods = []*engine.Native{
 	streamMethod("seek", -2, "xnn", seek),
 	streamMethod("tell", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.tell()), nil }),
 	streamMethod("len", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.length()), nil }),
-	streamMethod("eos", 1, "x", func(_ *engine.Thread, s stream) (engine.Value, error) { return oneOrNull(s.tell() == s.length()), nil }),
+	streamMethod("eos", 1, "x", func(_ *engine.Thread, s stream) (engine.Value, error) { return oneOrNull(s.atEnd()), nil }),
 	streamMethod("flush", 1, "x", func(_ *engine.Thread, s stream) (engine.Value, error) { return oneOrNull(s.flush()), nil }),
 	builtin("_cloned", 0, "", func(*engine.Thread) (engine.Value, error) {
 		return nothing, engine.Errorf("this object cannot be cloned")
@@ -51,6 +54,13 @@ func streamMethod(name string, arity int, types string, method func(*engine.Thre
 		switch data := t.Arg(0).Data().(type) {
 		case *engine.Blob:
 			return method(t, (*blob)(data))
+		case *file:
+			if err := t.Machine().Charge(stepsPerFileMethod); err != nil {
+				return nothing, err
+			}
+			if !data.closed {
+				return method(t, data)
+			}
 		}
 		if !isInstance(t.Arg(0), streamClass(t.Machine())) {
 			return nothing, errTypeTag()
@@ -68,15 +78,12 @@ func oneOrNull(b bool) engine.Value {
 
 func readBlob(t *engine.Thread, s stream) (engine.Value, error) {
 	m := t.Machine()
-	data, err := s.read(m, max(intArg(t, 1), 0))
+	data, err := s.take(m, max(intArg(t, 1), 0))
 	if err != nil {
 		return nothing, err
 	}
 	if len(data) == 0 {
 		return nothing, engine.Errorf("no data left to read")
-	}
-	if data, err = reallocate(m, data, len(data)); err != nil {
-		return nothing, err
 	}
 	return blobClass.instance(m, &engine.Blob{Data: data})
 }
@@ -118,10 +125,8 @@ func readNumber(t *engine.Thread, s stream) (engine.Value, error) {
 	if size == 0 {
 		return nothing, engine.Errorf("invalid format")
 	}
-	data, err := s.read(m, size)
+	data := s.read(size)
 	switch {
-	case err != nil:
-		return nothing, err
 	case len(data) < size:
 		return nothing, engine.Errorf("io error")
 	case format == 'b':

@@ -43,7 +43,7 @@ func grow(m *engine.Machine, b []byte, n int) ([]byte, error) {
 }
 
 // appendBytes is append, within the machine's limits.
-func appendBytes(m *engine.Machine, b []byte, s string) ([]byte, error) {
+func appendBytes[T string | []byte](m *engine.Machine, b []byte, s T) ([]byte, error) {
 	b, err := grow(m, b, len(s))
 	if err != nil {
 		return nil, err

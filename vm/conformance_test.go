@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/filbert-vm/filbert/stdlib"
 	"github.com/filbert-vm/filbert/vm"
 )
 
@@ -44,7 +45,8 @@ func checkScript(t *testing.T, path string) {
 		t.Fatal(err)
 	}
 	var out strings.Builder
-	if _, err := vm.LoadFile(filepath.Base(path), vm.WithStdout(&out), vm.WithStderr(nil)).Call(); err != nil {
+	everything := vm.WithLibrary(stdlib.IO(nil), stdlib.System)
+	if _, err := vm.LoadFile(filepath.Base(path), everything, vm.WithStdout(&out), vm.WithStderr(nil)).Call(); err != nil {
 		t.Error(err)
 	}
 	if diff := cmp.Diff(string(want), out.String()); diff != "" {

@@ -318,6 +318,9 @@ type entry struct {
 func (m *Machine) Enter(ctx context.Context, fn, this Value, args []Value) (result Value, err error) {
 	e := m.begin(ctx)
 	defer func() {
+		if m.Unsaved != nil {
+			err = m.save(err)
+		}
 		if p := recover(); p != nil || err != nil || m.abort != nil {
 			result, err = Value{}, m.fail(e, p, err)
 		}
@@ -333,6 +336,9 @@ func (m *Machine) Enter(ctx context.Context, fn, this Value, args []Value) (resu
 func (m *Machine) Do(ctx context.Context, work func(t *Thread) error) (err error) {
 	e := m.begin(ctx)
 	defer func() {
+		if m.Unsaved != nil {
+			err = m.save(err)
+		}
 		if p := recover(); p != nil || err != nil || m.abort != nil {
 			err = m.fail(e, p, err)
 		}
@@ -356,6 +362,17 @@ func (m *Machine) begin(ctx context.Context) entry {
 		}
 	}
 	return e
+}
+
+// save runs Unsaved if the outermost call is ending, and returns that call's error.
+func (m *Machine) save(err error) error {
+	if save := m.Unsaved; m.entries == 1 {
+		m.Unsaved = nil
+		if failure := save(); err == nil {
+			return failure
+		}
+	}
+	return err
 }
 
 func (m *Machine) end(e entry) {

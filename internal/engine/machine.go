@@ -49,6 +49,9 @@ type Machine struct {
 	Consts, Registry *Table
 	// DebugInfo makes the compiler emit line instructions.
 	DebugInfo bool
+	// Unsaved, if set, runs once as the outermost call from Go ends. It is for
+	// writes that a library has buffered.
+	Unsaved func() error
 
 	tracer     Tracer
 	serials    uint32

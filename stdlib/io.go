@@ -1,0 +1,225 @@
+package stdlib
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"strings"
+
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/internal/atomicfile"
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/load"
+	"github.com/filbert-vm/filbert/object"
+)
+
+// IO returns the io library, which lets scripts read and write any file that
+// the process can: file, dofile, loadfile, writeclosuretofile, stdin, stdout and
+// stderr.
+//
+// The script's stdin reads from the given reader, and is empty if that is nil.
+// Its stdout and stderr write where print and error do, and their flush calls the
+// writer's method Flush() error if it has one.
+//
+// What a script has written to a file is handed to the operating system by the
+// time the call from Go returns, whether or not the script closed the file.
+func IO(stdin io.Reader) object.Library {
+	return func(c *object.Call) error {
+		t, m := (*engine.Thread)(c), (*engine.Thread)(c).Machine()
+		files, err := openLoaders(t)
+		if err == nil {
+			err = openFileClass(t)
+		}
+		if err != nil {
+			return err
+		}
+		files.disk = true
+		input := &file{files: files, reader: cmp.Or(stdin, io.Reader(strings.NewReader("")))}
+		input.seeker, _ = stdin.(io.Seeker)
+		for _, standard := range []struct {
+			name string
+			file *file
+		}{
+			{"stdout", &file{files: files, writer: m.Stdout}},
+			{"stdin", input},
+			{"stderr", &file{files: files, writer: m.Stderr}},
+		} {
+			v, err := fileClass.instance(m, standard.file)
+			if err == nil {
+				err = define(t, global{m.Name(standard.name), v})
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return define(t, globals(builtin("writeclosuretofile", 3, ".sc", writeClosure))...)
+	}
+}
+
+// FS returns the part of the io library that reads, over the files of fsys:
+// dofile, loadfile and file. It is what vm.WithFS adds.
+func FS(fsys fs.FS) object.Library {
+	return func(c *object.Call) error {
+		if fsys == nil {
+			return errors.New("the file system is nil")
+		}
+		files, err := openLoaders((*engine.Thread)(c))
+		if err != nil {
+			return err
+		}
+		files.trees = append(files.trees, fsys)
+		return openFileClass((*engine.Thread)(c))
+	}
+}
+
+// Bundle returns dofile and loadfile over the modules of b. It is what
+// vm.WithBundle adds.
+func Bundle(b *bytecode.Bundle) object.Library {
+	return func(c *object.Call) error {
+		if b == nil {
+			return errors.New("the bundle is nil")
+		}
+		files, err := openLoaders((*engine.Thread)(c))
+		if err == nil {
+			files.bundles = append(files.bundles, b)
+		}
+		return err
+	}
+}
+
+var loaderGlobals = globals(
+	builtin("loadfile", -2, ".sb", loadFile),
+	builtin("dofile", -2, ".sb", doFile),
+)
+
+func openLoaders(t *engine.Thread) (*fileSystem, error) {
+	if err := define(t, loaderGlobals...); err != nil {
+		return nil, err
+	}
+	return filesOf(t.Machine())
+}
+
+// A failure has sq's text for the script, and the cause for the host.
+type failure struct {
+	text  string
+	cause error
+}
+
+func (f failure) Error() string { return f.text }
+func (f failure) Unwrap() error { return f.cause }
+
+func doFile(t *engine.Thread) (engine.Value, error) {
+	main, err := loadFile(t)
+	if err != nil {
+		return nothing, err
+	}
+	return t.CallReporting(main, t.Arg(0))
+}
+
+func loadFile(t *engine.Thread) (engine.Value, error) {
+	m := t.Machine()
+	files, err := filesOf(m)
+	if err != nil {
+		return nothing, err
+	}
+	main, err := files.load(m, nameArg(t, 1))
+	fault, ok := errors.AsType[*compiler.Error](err)
+	if !ok {
+		return main, err
+	}
+	if t.Arg(2).Truth() {
+		fmt.Fprintf(m.Stderr, "%s line = (%d) column = (%d) : error %s\n", fault.File, fault.Line, fault.Column, fault.Message)
+	}
+	return nothing, failure{fault.Message, fault}
+}
+
+const (
+	// maxCodeSize is the most that any kind of code file can hold.
+	maxCodeSize = min(256<<20, engine.MaxObjectSize/2)
+	// What decoding and verifying bytecode takes: memory for each byte, and the
+	// bytes in the time of one step.
+	decoderMemory      = 3
+	decodedBytesInStep = 8
+	stepsPerModule     = 1024
+)
+
+// load makes a closure of a module or a file.
+func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, error) {
+	for _, bundle := range files.bundles {
+		for _, spelling := range []string{name, treePath(name)} {
+			module, err := bundle.Module(spelling)
+			if errors.Is(err, fs.ErrNotExist) {
+				continue
+			}
+			if err = cmp.Or(err, m.Charge(stepsPerModule)); err != nil {
+				return nothing, err
+			}
+			return load.File(m, module)
+		}
+	}
+	f, err := files.open(m, name, readOnly)
+	if err != nil {
+		return nothing, failure{"cannot open the file", err}
+	}
+	data, err := f.take(m, maxCodeSize+1)
+	_ = f.close() // nothing was written
+	switch {
+	case err != nil:
+		return nothing, err
+	case f.readError != nil:
+		return nothing, failure{"cannot open the file", f.readError}
+	case len(data) > maxCodeSize:
+		return nothing, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
+	case bytecode.IsBytecode(data) || bytecode.IsBundle(data):
+		if err := m.Reserve(min(len(data), maxCodeSize/decoderMemory) * decoderMemory); err != nil {
+			return nothing, err
+		}
+	}
+	if !bytecode.IsBytecode(data) {
+		return load.Bytes(m, name, data)
+	}
+	code, err := bytecode.Read(&chargingReader{m: m, from: bytes.NewReader(data)})
+	if err != nil {
+		return nothing, fmt.Errorf("%s: %w", name, err)
+	}
+	return load.File(m, code)
+}
+
+// A chargingReader lets the limits stop the decoder that reads from it.
+type chargingReader struct {
+	m    *engine.Machine
+	from io.Reader
+}
+
+func (r *chargingReader) Read(p []byte) (int, error) {
+	p = p[:min(len(p), chunkSize)]
+	if err := r.m.Charge(1 + len(p)/decodedBytesInStep); err != nil {
+		return 0, err
+	}
+	return r.from.Read(p)
+}
+
+func writeClosure(t *engine.Thread) (engine.Value, error) {
+	m, closure := t.Machine(), t.Arg(2).Closure()
+	switch {
+	case closure == nil:
+		return nothing, engine.Errorf("wrong argument type, expected 'function' got 'function'")
+	case len(closure.Proto().Outers) > 0:
+		return nothing, engine.Errorf("a closure with free variables bound cannot be serialized")
+	}
+	var stream bytes.Buffer
+	if err := bytecode.Write(&stream, closure.File()); err != nil {
+		return nothing, err
+	}
+	if err := cmp.Or(m.Charge(stepsPerOpen+stream.Len()/decodedBytesInStep), saveFiles(m)); err != nil {
+		return nothing, err
+	}
+	if err := atomicfile.WriteFile(nameArg(t, 1), stream.Bytes()); err != nil {
+		return nothing, failure{"cannot open the file", err}
+	}
+	return t.Arg(2), nil
+}

@@ -1,0 +1,183 @@
+package stdlib
+
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/rex"
+	"github.com/filbert-vm/filbert/object"
+)
+
+// A pattern is the Go value of a regexp or a regexp2.
+type pattern interface {
+	engine.Sizer
+	// groups counts the whole pattern too.
+	groups() int
+	matchesAll(m *engine.Machine, subject string) (bool, error)
+	// search finds the first match at or after start, which is within subject.
+	search(m *engine.Machine, subject string, start int) (match rex.Span, found bool, err error)
+	// capture returns a group of the latest match.
+	capture(group int) rex.Span
+}
+
+// A patternClass is a class with the methods of regexp.
+type patternClass struct {
+	hostClass
+	compile func(m *engine.Machine, source string) (pattern, error)
+}
+
+var (
+	regexpClass     = patternClass{newHostClass("regexp"), compileClassic}
+	regexp2Class    = patternClass{newHostClass("regexp2"), compileRE2}
+	regexpTemplate  = regexpClass.template()
+	regexp2Template = regexp2Class.template()
+)
+
+func openRegexp(c *object.Call) error {
+	if err := regexpClass.open((*engine.Thread)(c), regexpTemplate, nil); err != nil {
+		return err
+	}
+	return regexp2Class.open((*engine.Thread)(c), regexp2Template, nil)
+}
+
+func (class patternClass) template() *engine.Template {
+	return engine.NewTemplate(nil,
+		builtin("constructor", 2, ".s", class.construct),
+		class.method("search", -2, "xsn", searchPattern),
+		class.method("match", 2, "xs", func(t *engine.Thread, p pattern) (engine.Value, error) {
+			ok, err := p.matchesAll(t.Machine(), t.Arg(1).Text())
+			return engine.Bool(ok), err
+		}),
+		class.method("capture", -2, "xsn", capturePattern),
+		class.method("subexpcount", 1, "x", func(_ *engine.Thread, p pattern) (engine.Value, error) {
+			return engine.Int(int64(p.groups())), nil
+		}),
+		class.typeOf(),
+	)
+}
+
+func (class patternClass) construct(t *engine.Thread) (engine.Value, error) {
+	m, this := t.Machine(), t.Arg(0)
+	switch {
+	case !class.owns(m, this):
+		return nothing, errTypeTag()
+	case this.Data() != nil:
+		return nothing, errNoPattern()
+	}
+	p, err := class.compile(m, t.Arg(1).Text())
+	if err == nil {
+		this.SetData(m, p)
+	}
+	return nothing, err
+}
+
+func errNoPattern() error { return engine.Errorf("invalid regexp object") }
+
+func (class patternClass) method(name string, arity int, types string, method func(*engine.Thread, pattern) (engine.Value, error)) *engine.Native {
+	return builtin(name, arity, types, func(t *engine.Thread) (engine.Value, error) {
+		if p, ok := t.Arg(0).Data().(pattern); ok {
+			return method(t, p)
+		}
+		if !class.owns(t.Machine(), t.Arg(0)) {
+			return nothing, errTypeTag()
+		}
+		return nothing, errNoPattern()
+	})
+}
+
+// find searches argument 1, from the position in argument 2.
+func find(t *engine.Thread, p pattern) (match rex.Span, found bool, err error) {
+	switch subject, start := t.Arg(1).Text(), intArg(t, 2); {
+	case start < 0:
+		return match, false, engine.Errorf("start index out of range")
+	case start <= len(subject):
+		return p.search(t.Machine(), subject, start)
+	}
+	return match, false, nil
+}
+
+func searchPattern(t *engine.Thread, p pattern) (engine.Value, error) {
+	match, found, err := find(t, p)
+	if !found {
+		return nothing, err
+	}
+	return spanTable(t.Machine(), match)
+}
+
+func capturePattern(t *engine.Thread, p pattern) (engine.Value, error) {
+	if _, found, err := find(t, p); !found {
+		return nothing, err
+	}
+	spans, err := t.Machine().NewArray(p.groups(), 0)
+	if err == nil {
+		t.Keep(spans.Value())
+	}
+	for i := 0; err == nil && i < spans.Len(); i++ {
+		spans.Items()[i], err = spanTable(t.Machine(), p.capture(i))
+	}
+	return engine.ValueOf(spans, err)
+}
+
+var beginName, endName = engine.Static("begin"), engine.Static("end")
+
+func spanTable(m *engine.Machine, span rex.Span) (engine.Value, error) {
+	table, err := m.NewTable(0)
+	if err == nil {
+		err = table.Put(m, beginName, engine.Int(int64(span.Begin)))
+	}
+	if err == nil {
+		err = table.Put(m, endName, engine.Int(int64(span.End)))
+	}
+	if err == nil {
+		err = m.Charge(1)
+	}
+	return engine.ValueOf(table, err)
+}
+
+// A classic is the pattern of a regexp.
+type classic struct {
+	re *rex.Regexp
+	// kept is the length of the latest subject, which a pattern with groups holds.
+	kept int
+}
+
+const (
+	classicMovesPerStep = 4
+	// classicMemory is the most that one byte of a pattern compiles to.
+	classicMemory = 128
+)
+
+func compileClassic(m *engine.Machine, source string) (pattern, error) {
+	length := min(len(source), rex.MaxPatternLen)
+	if err := m.Reserve(length * classicMemory); err != nil {
+		return nil, err
+	}
+	if err := m.Charge(length); err != nil {
+		return nil, err
+	}
+	re, err := rex.Compile(source)
+	if err != nil {
+		return nil, engine.Errorf("%s", err)
+	}
+	return &classic{re: re}, nil
+}
+
+// meter prepares for a match on subject.
+func (p *classic) meter(m *engine.Machine, subject string) rex.Meter {
+	if p.groups() > 1 {
+		p.kept = len(subject)
+	}
+	return func(moves int) error { return m.Charge(moves / classicMovesPerStep) }
+}
+
+func (p *classic) matchesAll(m *engine.Machine, subject string) (bool, error) {
+	return p.re.Match(subject, p.meter(m, subject))
+}
+
+func (p *classic) search(m *engine.Machine, subject string, start int) (rex.Span, bool, error) {
+	return p.re.Search(subject, start, p.meter(m, subject))
+}
+
+func (p *classic) groups() int                { return p.re.Groups() }
+func (p *classic) capture(group int) rex.Span { return p.re.Capture(group) }
+
+// MemorySize implements [engine.Sizer].
+func (p *classic) MemorySize() int { return p.re.Size() + p.kept }
