@@ -134,7 +134,7 @@ func loadFile(t *engine.Thread) (engine.Value, error) {
 	if t.Arg(2).Truth() {
 		fmt.Fprintf(m.Stderr, "%s line = (%d) column = (%d) : error %s\n", fault.File, fault.Line, fault.Column, fault.Message)
 	}
-	return nothing, failure{fault.Message, fault}
+	return nothing, failure{load.ScriptMessage(fault), fault}
 }
 
 const (

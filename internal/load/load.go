@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
@@ -80,9 +81,18 @@ func String(m *engine.Machine, name, src string) (engine.Value, error) {
 // bare message of a compile error, as in sq.
 func ScriptError(err error) error {
 	if fault, ok := errors.AsType[*compiler.Error](err); ok {
-		return engine.Errorf("%s", fault.Message)
+		return engine.Errorf("%s", ScriptMessage(fault))
 	}
 	return err
+}
+
+// ScriptMessage returns what a script catches for a compile error. For a missing
+// name that is sq's text, which scripts are known to print.
+func ScriptMessage(fault *compiler.Error) string {
+	if strings.HasPrefix(fault.Message, "expected the name ") || strings.HasPrefix(fault.Message, "expected a name ") {
+		return "expected 'IDENTIFIER'"
+	}
+	return fault.Message
 }
 
 // The compiler's working memory for each byte of source, and the bytes that it
