@@ -287,6 +287,9 @@ func (m *Machine) copyObject(v Value) (Value, error) {
 		return ValueOf(v.table().Clone(m))
 	case KindInstance:
 		twin, err := m.newInstance(v.instance().class, v.instance().fields())
+		if err == nil && twin.class.isPrivate() {
+			twin.takePrivateClass()
+		}
 		if err == nil && twin.class.hosted {
 			*twin.field(0) = Value{} // host data is for _cloned to copy
 		}

@@ -48,6 +48,9 @@ func (t *Thread) invoke(fn Value, base, n int, l link) error {
 
 func (t *Thread) enterClosure(c *Closure, base, n int, l link) error {
 	if n != c.fn.arity || c.env != nil {
+		if c.fn.successors != nil {
+			c = c.latest(t.m)
+		}
 		if err := t.fitArguments(c, base, n); err != nil {
 			return err
 		}
@@ -105,6 +108,9 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 	if err := fn.check(t.stack[base : base+n]); err != nil {
 		return err
 	}
+	if t.m.tracer != nil {
+		t.m.tracer.poll(t)
+	}
 	l.count = int32(n)
 	f, err := t.push(base, n, l)
 	if err != nil {
@@ -116,6 +122,9 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 	}
 	t.m.fuel--
 	result, err := fn.Func(t)
+	if t.m.tracer != nil {
+		t.m.tracer.poll(t.m.thread)
+	}
 	if err == nil {
 		return t.leave(result)
 	}
@@ -186,7 +195,7 @@ func (t *Thread) callOp(in *instr) error {
 // usual way, and the next instruction returns its result.
 func (t *Thread) tailCallOp(in *instr) error {
 	c := t.frame.regs.at(in.b).Closure()
-	if c == nil || c.fn.generator {
+	if c == nil || c.fn.generator || c.fn.successors != nil {
 		return t.callOp(in)
 	}
 	from := t.base() + in.c.index()
@@ -351,6 +360,9 @@ func (m *Machine) begin(ctx context.Context) entry {
 	e := entry{m.thread, m.thread.Depth(), m.runs, len(m.contexts)}
 	if m.entries++; m.entries == 1 {
 		m.deadline, m.fuel = 0, 0
+		if m.tracer != nil {
+			m.tracer.begin()
+		}
 		if m.credit >= 0 {
 			m.refuel()
 		}
@@ -380,7 +392,9 @@ func (m *Machine) end(e entry) {
 		m.contexts[e.contexts] = nil
 		m.contexts = m.contexts[:e.contexts]
 	}
-	m.entries--
+	if m.entries--; m.tracer != nil && m.entries == 0 {
+		m.tracer.end()
+	}
 }
 
 // fail puts the machine back in working order after a call from Go has gone

@@ -20,6 +20,7 @@ type Class struct {
 	constructor int32 // a position in methods, or -1
 	locked      bool  // it, or a class derived from it, has an instance
 	hosted      bool  // field 0 has no name, and holds a host's data
+	revision    *revision
 }
 
 type member struct {
@@ -99,6 +100,8 @@ func (c *Class) member(key Value, fields []Value) (Value, bool) {
 		return Value{}, false
 	case isField:
 		return fields[i].Strong(), true
+	case c.methods[i].value.is(KindWeakRef) && c.isLate(key):
+		return c.methods[i].value.Strong(), true
 	}
 	return c.methods[i].value, true
 }
@@ -200,5 +203,5 @@ func (obj *Instance) Set(key, value Value) bool {
 	if isField {
 		*obj.field(i) = value
 	}
-	return isField
+	return isField || obj.setLate(key, value)
 }

@@ -22,6 +22,8 @@ type function struct {
 	children []*function
 	proto    *bytecode.Proto
 	unit     *unit
+
+	successors []succession // while it has any, arity is -1
 }
 
 // A unit is what the functions of one loaded file share.
@@ -41,7 +43,7 @@ func (m *Machine) Load(file *bytecode.File, release bytecode.Release, externs []
 		return nil, err
 	}
 	if m.tracer != nil {
-		m.tracer.Loaded(file)
+		m.tracer.loaded(file)
 	}
 	c := m.allocateClosure(m.newFunction(file.Main, u))
 	c.root = m.thread.root

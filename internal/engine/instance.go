@@ -45,4 +45,4 @@ func (obj *Instance) fields() []Value {
 }
 
 // Class returns the class that made obj.
-func (obj *Instance) Class() *Class { return obj.class }
+func (obj *Instance) Class() *Class { return obj.class.shown() }
