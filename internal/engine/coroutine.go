@@ -143,7 +143,7 @@ func (t *Thread) handBack(state ThreadState) *Thread {
 
 func (m *Machine) switchTo(t *Thread) {
 	m.thread = t
-	m.stepwise = m.Plain || m.tracer != nil || !t.hook.IsNull()
+	m.stepwise = m.Plain || m.tracer.areStepping() || !t.hook.IsNull()
 }
 
 // Suspend returns the error with which a native function suspends its thread.

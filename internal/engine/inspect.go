@@ -6,34 +6,6 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 )
 
-// A Tracer watches a machine for a tool. While it has one, the machine leaves
-// the fast loop alone; without, tracing costs nothing.
-type Tracer interface {
-	// Loaded is called for each file that the machine loads.
-	Loaded(file *bytecode.File)
-	// Step is called before each instruction. An error stops the script.
-	Step(t *Thread) error
-	// Uncaught is called, with the stack still whole, wherever the error
-	// handler would be.
-	Uncaught(t *Thread, e *Error)
-}
-
-// SetTracer installs a tracer, or none if it is nil.
-func (m *Machine) SetTracer(tracer Tracer) {
-	m.tracer = tracer
-	m.switchTo(m.thread)
-}
-
-// stepTraced is step, after the tracer has had its look.
-func (t *Thread) stepTraced(in *instr) error {
-	if t.m.tracer != nil {
-		if err := t.m.tracer.Step(t); err != nil {
-			return t.m.stop(err)
-		}
-	}
-	return t.step(in)
-}
-
 // The events of a debug hook.
 const (
 	hookCall   = 'c'

@@ -53,7 +53,7 @@ type Machine struct {
 	// writes that a library has buffered.
 	Unsaved func() error
 
-	tracer     Tracer
+	tracer     *tracers
 	serials    uint32
 	epoch      uint16
 	names      map[string]Value

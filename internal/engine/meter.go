@@ -54,6 +54,9 @@ func (m *Machine) setFuel(fuel int64) {
 
 func (m *Machine) refuel() {
 	fuel, used := int64(pollInterval), m.Steps()
+	if m.tracer != nil {
+		fuel = tracedPollInterval
+	}
 	if m.MaxSteps > 0 && m.MaxSteps-used < fuel {
 		fuel = m.MaxSteps - used + 1
 	}
@@ -90,6 +93,9 @@ func (m *Machine) poll() error {
 	}
 	if err := m.interrupted(); err != nil {
 		return err
+	}
+	if m.tracer != nil {
+		m.tracer.poll(m.thread)
 	}
 	m.refuel()
 	if m.credit < 0 {

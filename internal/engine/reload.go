@@ -20,7 +20,6 @@ import (
 
 // A recorder is the tracer of a script that is being reloaded.
 type recorder struct {
-	next   Tracer // the one that it stands in front of, or nil
 	before *snapshot
 	files  map[*bytecode.File]bool // the new code
 	// homes tells a definition from a variable that refers to it: of
@@ -58,15 +57,14 @@ func (m *Machine) Reload(run func() error) (err error) {
 		return err
 	}
 	r := &recorder{
-		next: m.tracer, before: before, files: make(map[*bytecode.File]bool),
+		before: before, files: make(map[*bytecode.File]bool),
 		homes: make(map[*header]home), declared: make(map[*Table]map[Value]bool),
 	}
 	merged := false
-	m.SetTracer(r)
+	m.AddTracer(r)
+	m.SetStepping(r, true)
 	defer func() {
-		if m.tracer == r {
-			m.SetTracer(r.next)
-		}
+		m.RemoveTracer(r)
 		if !merged {
 			before.restore()
 		}
@@ -91,26 +89,17 @@ func (m *Machine) unlimited(work func() error) error {
 	return err
 }
 
-func (r *recorder) Loaded(file *bytecode.File) {
-	r.files[file] = true
-	if r.next != nil {
-		r.next.Loaded(file)
-	}
-}
+func (r *recorder) Loaded(file *bytecode.File) { r.files[file] = true }
 
-func (r *recorder) Uncaught(t *Thread, e *Error) {
-	if r.next != nil {
-		r.next.Uncaught(t, e)
-	}
-}
+func (r *recorder) Begin()                       {}
+func (r *recorder) End()                         {}
+func (r *recorder) Poll(*Thread)                 {}
+func (r *recorder) Thrown(*Thread, *Error) error { return nil }
 
 func (r *recorder) Step(t *Thread) error {
 	code := t.frame.closure.fn.code
 	if in := &code[indexOf(code, t.frame.pc)-1]; in.op == opNewSlot || in.op == opNewMember {
 		r.declare(t, t.operand(in, in.b), t.operand(in, in.c), t.operand(in, in.d))
-	}
-	if r.next != nil {
-		return r.next.Step(t)
 	}
 	return nil
 }

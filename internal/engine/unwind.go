@@ -83,6 +83,9 @@ func (m *Machine) unwind(err error) error {
 	if f := m.thread.frame; f.closure == nil && f.flags&frameBoundary == 0 && len(e.trace) == 0 {
 		m.thread.pop() // the fault of a native function lies with its caller
 	}
+	if m.tracer != nil {
+		m.tracer.thrown(m.thread, e)
+	}
 	for {
 		t := m.thread
 		depth, trapped := t.nearestStop()
@@ -153,9 +156,6 @@ func (t *Thread) abandon() link {
 
 // report shows an error that is about to leave a call to whoever asked.
 func (t *Thread) report(e *Error) {
-	if t.m.abort == nil && t.m.tracer != nil {
-		t.m.tracer.Uncaught(t, e)
-	}
 	if t.m.abort == nil && !t.ErrorHandler.IsNull() {
 		_, _ = t.Call(t.ErrorHandler, t.root.Value(), e.value) // its own errors are dropped
 	}

@@ -1,0 +1,150 @@
+package engine
+
+// Tools work in source lines, and code compiled without -d has no instruction
+// that announces one. So a line starts where the function's line table says that
+// a statement does. That a line is merely current would not do: the step and the
+// jump that close a loop belong to the last line of its body, even when an if
+// has skipped that line.
+
+import (
+	"iter"
+
+	"github.com/filbert-vm/filbert/bytecode"
+)
+
+// Functions yields each function of a file, the main one first.
+func Functions(file *bytecode.File) iter.Seq[*bytecode.Proto] {
+	return func(yield func(*bytecode.Proto) bool) {
+		for pending := []*bytecode.Proto{file.Main}; len(pending) > 0 && yield(pending[0]); {
+			pending = append(pending[1:], pending[0].Functions...)
+		}
+	}
+}
+
+// LineStarts yields the instructions of p, a function of file, at which a line
+// starts, with the line's number. Statements that follow each other on one line
+// start it once.
+func LineStarts(file *bytecode.File, p *bytecode.Proto) iter.Seq2[int, int] {
+	return func(yield func(pc, line int) bool) {
+		jumpedFrom := earliestJumps(p)
+		line, lineStart, scanned := 0, 0, 0
+		for i, entry := range p.Lines {
+			switch {
+			case entry.Number <= 0 || entry.Start < scanned || entry.Start >= len(p.Code):
+				continue
+			case i+1 < len(p.Lines) && p.Lines[i+1].Start == entry.Start: // it has no code
+				continue
+			case p == file.Main && IsEnding(p, entry.Start): // its line is the end of the file
+				continue
+			}
+			entered := entry.Number != line
+			for ; scanned <= entry.Start; scanned++ {
+				from, isTarget := jumpedFrom[scanned]
+				entered = entered || isTarget && from < lineStart
+			}
+			if line = entry.Number; entered {
+				if lineStart = entry.Start; !yield(entry.Start, line) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// IsEnding reports whether the code from pc on is only the return that a compiler
+// puts at the end of each function.
+func IsEnding(p *bytecode.Proto, pc int) bool {
+	for pc < len(p.Code)-1 && p.Code[pc].Op == bytecode.OpLine {
+		pc++
+	}
+	return pc == len(p.Code)-1 && p.Code[pc].Op == bytecode.OpReturn && p.Code[pc].Arg0 == bytecode.NoRegister
+}
+
+// earliestJumps maps each target of a jump between statements to the first such jump.
+func earliestJumps(p *bytecode.Proto) map[int]int {
+	jumps := map[int]int{}
+	for pc := len(p.Code) - 1; pc >= 0; pc-- {
+		switch in := p.Code[pc]; in.Op {
+		case bytecode.OpJmp, bytecode.OpJz, bytecode.OpJCmp, bytecode.OpForEach, bytecode.OpPushTrap:
+			jumps[pc+1+int(in.Arg1)] = pc
+		}
+	}
+	return jumps
+}
+
+// A LineTracker turns a tracer's steps into lines. For each function it also
+// keeps a T of the tracer's own.
+type LineTracker[T any] struct {
+	// Describe makes the T for a function. It may be asked more than once.
+	Describe func(file *bytecode.File, p *bytecode.Proto) T
+
+	known   map[*bytecode.Proto]*trackedFunction[T]
+	current *trackedFunction[T]
+	looping bool // the last instruction was the jump that closes a loop
+}
+
+type trackedFunction[T any] struct {
+	proto  *bytecode.Proto
+	starts []int32 // for each instruction, the line that it starts, or 0
+	data   T
+}
+
+// maxTracked bounds what a tracker keeps alive for a script that goes on compiling.
+const maxTracked = 1 << 13
+
+// An Arrival says what the instruction that is about to run begins.
+type Arrival struct {
+	// Lines has the lines that start here, among zeros. All but the last are
+	// statements that do nothing, whose code is gone.
+	Lines []int32
+	Call  bool // it is the first instruction of a call
+	Turn  bool // it is the first of a later turn of a loop
+}
+
+// Step follows one [Tracer.Step]. It returns nil if nothing begins there.
+func (lt *LineTracker[T]) Step(t *Thread) (*T, Arrival) {
+	fn := t.frame.closure.fn
+	if lt.current == nil || lt.current.proto != fn.proto {
+		lt.current = lt.track(fn)
+	}
+	// An instruction stands for those before it that folding has dropped.
+	i := indexOf(fn.code, t.frame.pc) - 1
+	first, last := 0, int(fn.origins[i])
+	if i > 0 {
+		first = int(fn.origins[i-1]) + 1
+	}
+	at := Arrival{Call: i == 0 && !lt.looping, Turn: lt.looping}
+	lt.looping = fn.code[i].op == opLoop
+	if lt.looping && fn.proto.Code[last].Op != bytecode.OpJmp {
+		return nil, Arrival{} // it was added for a conditional jump, out of order
+	}
+	for pc := first; pc <= last; pc++ {
+		if lt.current.starts[pc] != 0 {
+			at.Lines = lt.current.starts[pc : last+1]
+			return &lt.current.data, at
+		}
+	}
+	if at.Call || at.Turn {
+		return &lt.current.data, at
+	}
+	return nil, at
+}
+
+// Forget drops all that the tracker knows, so that Describe is asked again.
+func (lt *LineTracker[T]) Forget() { *lt = LineTracker[T]{Describe: lt.Describe} }
+
+func (lt *LineTracker[T]) track(fn *function) *trackedFunction[T] {
+	if tracked := lt.known[fn.proto]; tracked != nil {
+		return tracked
+	}
+	if lt.known == nil || len(lt.known) >= maxTracked {
+		lt.known = map[*bytecode.Proto]*trackedFunction[T]{}
+	}
+	file := fn.unit.file
+	tracked := &trackedFunction[T]{fn.proto, make([]int32, len(fn.proto.Code)), lt.Describe(file, fn.proto)}
+	for pc, line := range LineStarts(file, fn.proto) {
+		tracked.starts[pc] = int32(line)
+	}
+	lt.known[fn.proto] = tracked
+	return tracked
+}
