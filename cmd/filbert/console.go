@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"context"
+	"errors"
 	"io"
 	"os"
 	"strings"
@@ -77,15 +78,40 @@ func (e errorOutput) Write(p []byte) (int, error) {
 type input struct {
 	from   io.Reader
 	stdout *output
-	ctx    context.Context // of the running script
+	ctx    context.Context // ends a wait; it is that of whatever reads
+	buffer *bufio.Reader   // shared by scripts and the prompt
+}
+
+func (in *input) isTerminal() bool {
+	f, _ := in.from.(*os.File)
+	return isTerminal(f)
 }
 
 func (in *input) Read(p []byte) (int, error) {
-	_ = in.stdout.Flush() // the last flush reports a failure
-	if f, ok := in.from.(*os.File); ok && in.ctx != nil {
-		if err := awaitInput(in.ctx, f); err != nil {
-			return 0, err
+	if in.buffer == nil {
+		in.buffer = bufio.NewReader(in.from)
+	}
+	if in.buffer.Buffered() == 0 {
+		_ = in.stdout.Flush() // the last flush reports a failure
+		if f, ok := in.from.(*os.File); ok && in.ctx != nil {
+			if err := awaitInput(in.ctx, f); err != nil {
+				return 0, err
+			}
 		}
 	}
-	return in.from.Read(p)
+	return in.buffer.Read(p)
+}
+
+// readLine serves a prompt that has no terminal, and so shows no prompt.
+func (in *input) readLine(ctx context.Context, _ string) (string, error) {
+	in.ctx = ctx
+	var line []byte
+	for next := []byte{0}; next[0] != '\n'; line = append(line, next[0]) {
+		if _, err := io.ReadFull(in, next); errors.Is(err, io.EOF) && len(line) > 0 {
+			break
+		} else if err != nil {
+			return "", err
+		}
+	}
+	return strings.TrimRight(string(line), "\r\n"), nil
 }

@@ -2,13 +2,19 @@ package main
 
 import (
 	"bytes"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler"
 )
 
 // maxFileSize is the most that any reader of package bytecode takes.
@@ -16,8 +22,9 @@ const maxFileSize = 256 << 20
 
 // A script is the content of a file: source, a closure stream, a bundle or a listing.
 type script struct {
-	name string
-	data []byte
+	name  string
+	alias string // the name that compiled code is to carry, if not name
+	data  []byte
 }
 
 // read reads a file, or the standard input if path is "-".
@@ -39,7 +46,57 @@ func (c *command) read(path string) (script, error) {
 	if n > maxFileSize {
 		err = fmt.Errorf("the file is larger than %d MiB", maxFileSize>>20)
 	}
-	return script{name, content.Bytes()}, fileError(name, err)
+	return script{name: name, data: content.Bytes()}, fileError(name, err)
+}
+
+// readOne reads the one operand that what takes.
+func (c *command) readOne(what string, paths []string) (script, error) {
+	if len(paths) != 1 {
+		return script{}, usageError(fmt.Sprintf("%s takes one file, not %d", what, len(paths)))
+	}
+	return c.read(paths[0])
+}
+
+// findScripts returns path itself or, if it is a folder, the scripts under it.
+func findScripts(path string) ([]string, error) {
+	info, err := os.Stat(path)
+	if path == "-" || err != nil || !info.IsDir() {
+		return []string{path}, nil // reading it reports any error
+	}
+	paths, err := walk(path, []fs.FileInfo{info})
+	if err == nil && len(paths) == 0 {
+		err = fmt.Errorf("%s: the folder has no .nut or .cnut files", path)
+	}
+	return paths, err
+}
+
+// walk lists the scripts under a folder by name. It leaves out what is hidden,
+// and follows links, but not back to one of the folders that it is in.
+func walk(folder string, within []fs.FileInfo) (paths []string, err error) {
+	entries, err := os.ReadDir(folder)
+	if err != nil {
+		return nil, fileError(folder, err)
+	}
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), ".") {
+			continue
+		}
+		path := filepath.Join(folder, entry.Name())
+		info, err := os.Stat(path)
+		switch extension := strings.ToLower(filepath.Ext(path)); {
+		case err == nil && info.IsDir():
+			if slices.ContainsFunc(within, func(outer fs.FileInfo) bool { return os.SameFile(outer, info) }) {
+				continue
+			}
+			inner, err := walk(path, append(within, info))
+			if paths = append(paths, inner...); err != nil {
+				return paths, err
+			}
+		case extension == ".nut" || extension == ".cnut":
+			paths = append(paths, path)
+		}
+	}
+	return paths, nil
 }
 
 // fileError puts the name of a file before err, once. It passes nil through.
@@ -70,6 +127,52 @@ func (l *language) decode(s script) (file *bytecode.File, bundle *bytecode.Bundl
 		}
 	}
 	return file, bundle, fileError(s.name, err)
+}
+
+// module returns the code of source or of a closure stream.
+func (l *language) module(ctx context.Context, s script, constants compiler.Constants) (*bytecode.File, error) {
+	file, bundle, err := l.decode(s)
+	switch {
+	case bundle != nil:
+		return nil, fmt.Errorf("%s: this is a bundle, not source or a .cnut", s.name)
+	case file != nil || err != nil:
+		return file, err
+	}
+	file, err = compiler.Compile(cmp.Or(s.alias, s.name), s.data, compiler.Options{
+		Model:     l.model,
+		Dialect:   l.dialect,
+		Debug:     l.debug,
+		Constants: constants,
+		Progress:  func(int) error { return context.Cause(ctx) },
+	})
+	if fault, ok := errors.AsType[*compiler.Error](err); ok {
+		fault.File = s.name
+	}
+	return file, err
+}
+
+// modules returns the code of any file. Of a bundle it returns the modules that
+// are named, or else all.
+func (l *language) modules(ctx context.Context, s script, names ...string) ([]bytecode.Module, error) {
+	if !bytecode.IsBundle(s.data) {
+		file, err := l.module(ctx, s, nil)
+		return []bytecode.Module{{Name: s.name, File: file}}, err
+	}
+	_, bundle, err := l.decode(s)
+	if err != nil {
+		return nil, err
+	}
+	if len(names) == 0 {
+		names = bundle.Names()
+	}
+	modules := make([]bytecode.Module, len(names))
+	for i, name := range names {
+		modules[i].Name = name
+		if modules[i].File, err = bundle.Module(name); err != nil {
+			return nil, fmt.Errorf("%s: %w", s.name, err)
+		}
+	}
+	return modules, nil
 }
 
 func (l *language) admit(model bytecode.Model) error {

@@ -62,9 +62,13 @@ type usageError string
 
 func (e usageError) Error() string { return string(e) }
 
+// A placedError starts with its file, line and column, where editors look for them.
+type placedError struct{ error }
+
 // main does what args say, and returns the exit status. Every way out leads
 // through here.
 func (c *command) main(ctx context.Context, args []string) int {
+	c.stdin.ctx = ctx
 	err := c.dispatch(ctx, args)
 	if errors.Is(err, flag.ErrHelp) {
 		fmt.Fprint(c.stdout, usage)
@@ -85,6 +89,18 @@ func (c *command) main(ctx context.Context, args []string) int {
 }
 
 func (c *command) dispatch(ctx context.Context, args []string) error {
+	if len(args) > 0 {
+		switch rest := args[1:]; args[0] {
+		case "check":
+			return c.checkCommand(ctx, rest)
+		case "dis":
+			return c.disCommand(ctx, rest)
+		case "asm":
+			return c.asmCommand(rest)
+		case "pack":
+			return c.packCommand(ctx, rest)
+		}
+	}
 	return c.runCommand(ctx, args)
 }
 
@@ -112,8 +128,14 @@ func explain(err error) string {
 	if fault, ok := errors.AsType[*compiler.Error](err); ok {
 		return strings.TrimSuffix(printable(fault.Error())+"\n"+fault.Excerpt, "\n")
 	}
+	if stopped, ok := errors.AsType[stoppedError](err); ok {
+		return strings.Replace(stopped.trace.Trace(), stopped.trace.Unwrap().Error(), stopped.Error(), 1)
+	}
 	if thrown, ok := errors.AsType[*vm.Error](err); ok {
 		return thrown.Trace()
+	}
+	if _, ok := errors.AsType[placedError](err); ok {
+		return printable(err.Error())
 	}
 	return "filbert: " + printable(err.Error())
 }

@@ -20,7 +20,7 @@ const usage = `Usage:
   filbert [options]                start a prompt
   filbert -c [-o OUT] FILE         compile to OUT (default out.cnut)
   filbert check FILE...            report errors in files or folders
-  filbert dis FILE                 print a listing of the bytecode
+  filbert dis FILE [MODULE]        print a listing of the bytecode
   filbert asm -o OUT FILE          turn a listing into a .cnut
   filbert pack -o OUT FILE...      bundle files or folders; the first is the entry
   filbert -v | -h                  print the version, or this help

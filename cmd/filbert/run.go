@@ -2,9 +2,12 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"flag"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -33,17 +36,57 @@ func (c *command) runCommand(ctx context.Context, args []string) error {
 	var options runOptions
 	flags := newFlags()
 	options.register(flags)
+	var code, out *string
+	flags.Func("e", "", func(s string) error {
+		if code != nil {
+			s = *code + "\n" + s
+		}
+		code = &s
+		return nil
+	})
+	flags.Func("o", "", func(s string) error { out = &s; return nil })
+	compile := flags.Bool("c", false, "")
+	showVersion := flags.Bool("v", false, "")
+	flags.BoolVar(showVersion, "version", false, "")
 	if err := parse(flags, args); err != nil {
 		return err
 	}
-	if flags.NArg() == 0 {
-		return usageError("no file")
+	operands := flags.Args()
+	switch {
+	case *showVersion:
+		fmt.Fprintln(c.stdout, version())
+		return nil
+	case *compile:
+		// No script gets arguments, so options may follow the file too.
+		code = nil
+		paths, err := parseAll(flags, args)
+		if err != nil {
+			return err
+		}
+		if code != nil {
+			return usageError("-c compiles a file, and cannot go with -e")
+		}
+		return c.compileCommand(ctx, options.language, *cmp.Or(out, new(defaultOutput)), paths)
+	case out != nil:
+		return usageError("-o goes with -c, asm or pack")
+	case code != nil:
+		return c.run(ctx, options, script{name: "-e", data: []byte(*code)}, operands)
+	case len(operands) == 0:
+		return c.prompt(ctx, options)
 	}
-	s, err := c.read(flags.Arg(0))
+	s, err := c.read(operands[0])
 	if err != nil {
 		return err
 	}
-	return c.run(ctx, options, s, flags.Args()[1:])
+	return c.run(ctx, options, s, operands[1:])
+}
+
+func version() string {
+	number := "(devel)"
+	if info, ok := debug.ReadBuildInfo(); ok {
+		number = cmp.Or(info.Main.Version, number)
+	}
+	return "Filbert " + number + ", for Squirrel 3.2"
 }
 
 // run runs a script on a machine of its own.
@@ -77,7 +120,7 @@ func (c *command) run(ctx context.Context, options runOptions, s script, args []
 			if err == nil && result.Type() == object.TypeInteger && result.Int() != 0 {
 				return exitStatus(result.Int())
 			}
-			return err
+			return withCause(ctx, err)
 		})
 	})
 }
@@ -110,6 +153,29 @@ func (l *limits) withTimeout(ctx context.Context) (context.Context, context.Canc
 		return context.WithCancel(ctx)
 	}
 	return context.WithTimeoutCause(ctx, l.timeout, fmt.Errorf("timed out after %v", l.timeout))
+}
+
+// A stoppedError is a script that was stopped from outside.
+type stoppedError struct {
+	trace *vm.Error
+	cause error
+}
+
+func (e stoppedError) Error() string { return e.cause.Error() }
+
+// withCause adds the reason why ctx ended to an error that says only that it did.
+func withCause(ctx context.Context, err error) error {
+	deadline, timed := ctx.Deadline()
+	if timed && !time.Now().Before(deadline) {
+		<-ctx.Done() // the machine can see the time pass before the timer does
+	}
+	if ctx.Err() == nil || !errors.Is(err, ctx.Err()) {
+		return err
+	}
+	if thrown, ok := errors.AsType[*vm.Error](err); ok {
+		return stoppedError{thrown, context.Cause(ctx)}
+	}
+	return context.Cause(ctx)
 }
 
 // patience is how long a script has to notice that it must stop.

@@ -2,18 +2,22 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/signal"
 	"sync/atomic"
 	"time"
 )
 
+// errInterrupted is why Ctrl-C stopped an entry at the prompt.
+var errInterrupted = errors.New("interrupted")
+
 // A signalError is why the command's context ended.
 type signalError struct{ signal os.Signal }
 
 func (e signalError) Error() string {
 	if e.signal == os.Interrupt {
-		return "interrupted"
+		return errInterrupted.Error()
 	}
 	return e.signal.String()
 }

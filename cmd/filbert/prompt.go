@@ -1,0 +1,183 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/object"
+	"github.com/filbert-vm/filbert/vm"
+)
+
+// promptName is the file name of what is typed.
+const promptName = "prompt"
+
+// A lineReader is where the prompt gets its input.
+type lineReader interface {
+	// readLine returns io.EOF at the end, and errAbandoned after Ctrl-C.
+	readLine(ctx context.Context, prompt string) (string, error)
+}
+
+var errAbandoned = errors.New("the entry was abandoned")
+
+// A session is a machine at the prompt.
+type session struct {
+	*command
+	options runOptions
+	m       *vm.Machine
+	lines   lineReader
+	quit    *exitStatus // set once quit has been called
+}
+
+// prompt reads entries and runs them, until the input ends.
+func (c *command) prompt(ctx context.Context, options runOptions) error {
+	s := &session{command: c, options: options, lines: c.stdin}
+	quit := object.NewLibrary(object.Func{Name: "quit", Arity: -1, Types: ".i", Run: func(call *object.Call) (object.Value, error) {
+		s.quit = new(exitStatus(call.Arg(1).Int()))
+		return object.Value{}, nil
+	}})
+	return c.withMachine(options, func(m *vm.Machine) error {
+		s.m = m
+		if c.stdin.isTerminal() && c.stdout.terminal {
+			editor, err := newEditor(m)
+			if err != nil {
+				return err
+			}
+			defer editor.close()
+			s.lines = editor
+			fmt.Fprintf(c.stdout, "%s. Ctrl-D or quit() leaves.\n", version())
+		}
+		return s.loop(ctx)
+	}, vm.WithLibrary(quit))
+}
+
+func (s *session) loop(ctx context.Context) error {
+	for s.quit == nil {
+		if err := s.stdout.Flush(); err != nil {
+			return err
+		}
+		text, err := s.readEntry(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return context.Cause(ctx)
+		case errors.Is(err, errAbandoned):
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		default:
+			s.report(s.evaluate(ctx, text))
+		}
+	}
+	return *s.quit
+}
+
+// readEntry reads lines until they are complete, or the input ends.
+func (s *session) readEntry(ctx context.Context) (string, error) {
+	text := ""
+	for prompt := "> "; ; prompt = ". " {
+		line, err := s.lines.readLine(ctx, prompt)
+		if errors.Is(err, io.EOF) && text != "" {
+			return strings.TrimSuffix(text, "\n"), nil // running it says what is missing
+		}
+		if err != nil {
+			return "", err
+		}
+		if text == "" {
+			line = strings.TrimPrefix(line, "=") // how sq is asked for a value
+		}
+		// A backslash asks for another line, unless one is due anyway: it may be
+		// inside a verbatim string.
+		if s.incomplete(text + line) {
+			text += line + "\n"
+		} else if start, ok := strings.CutSuffix(line, `\`); ok {
+			text += start + "\n"
+		} else {
+			return text + line, nil
+		}
+	}
+}
+
+// try compiles text apart from the machine, whose constants it leaves alone.
+func (s *session) try(text string) (*bytecode.File, error) {
+	return compiler.Compile(promptName, []byte(text), compiler.Options{Model: s.options.model, Dialect: s.options.dialect})
+}
+
+func (s *session) incomplete(text string) bool {
+	for _, form := range [...]string{text, "return " + text} {
+		_, err := s.try(form)
+		if fault, ok := errors.AsType[*compiler.Error](err); !ok || fault.Incomplete {
+			return ok
+		}
+	}
+	return false
+}
+
+// load compiles an entry: as an expression if it is one, and else as statements.
+func (s *session) load(text string) vm.Function {
+	form := "return (" + text + "\n)"
+	if _, err := s.try(form); err != nil {
+		form = text + s.keepLocals(text)
+	}
+	if f := s.m.LoadString(promptName, form); f.Err() == nil || form == text {
+		return f
+	}
+	return s.m.LoadString(promptName, text) // an error must quote what was typed
+}
+
+// keepLocals returns statements that copy the outermost locals of an entry to
+// globals, so that the next entry can use them.
+func (s *session) keepLocals(text string) string {
+	// They are the ones in scope in a statement that follows it.
+	file, err := s.try(text + "\n;throw null")
+	if err != nil {
+		return ""
+	}
+	var b strings.Builder
+	for _, local := range slices.Backward(file.Main.Locals) { // the last of one name counts
+		if local.Register >= len(file.Main.Params) && local.End >= len(file.Main.Code)-2 {
+			fmt.Fprintf(&b, "\n;::%s <- %[1]s", local.Name)
+		}
+	}
+	return b.String()
+}
+
+// evaluate runs an entry and prints its value. Ctrl-C stops no more than that.
+func (s *session) evaluate(ctx context.Context, text string) error {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	s.interrupts.stop.Store(new(func() { stop(errInterrupted) }))
+	defer s.interrupts.stop.Store(nil)
+	ctx, cancel := s.options.withTimeout(ctx)
+	defer cancel()
+	s.stdin.ctx = ctx
+	defer s.stdout.endLine()
+
+	result, err := s.load(text).CallContext(ctx)
+	if err == nil && !result.IsNull() {
+		err = s.show(ctx, result)
+	}
+	if errors.Is(context.Cause(ctx), errInterrupted) && s.stdout.terminal {
+		fmt.Fprintln(s.stdout) // after the ^C that the terminal shows
+	}
+	return withCause(ctx, err)
+}
+
+// show prints a value. A _tostring may run, so this is a call like any other.
+func (s *session) show(ctx context.Context, v object.Value) error {
+	describe := object.Func{Name: "show", Run: func(call *object.Call) (object.Value, error) {
+		text, err := describe(call, v)
+		if err == nil {
+			s.stdout.endLine()
+			fmt.Fprintln(s.stdout, text)
+		}
+		return object.Value{}, err
+	}}
+	_, err := s.m.LoadString(promptName, "vargv[0]()").CallContext(ctx, describe.Value())
+	return err
+}
