@@ -43,6 +43,8 @@ type Watcher struct {
 	m    *vm.Machine
 	path string
 	seen []byte
+
+	unreadable bool // at the last poll
 }
 
 // Watch returns a watcher of a file that m has loaded, or is about to load, by
@@ -52,19 +54,20 @@ func Watch(m *vm.Machine, path string) (*Watcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Watcher{m, path, script}, nil
+	return &Watcher{m: m, path: path, seen: script}, nil
 }
 
 // Poll reads the file and, if it has changed, gives it to [Reload]. It reports
-// whether a new version is in force. A version that fails is reported once.
+// whether a new version is in force. Each failure is reported once.
 //
 // A file that is missing or empty is taken to be in the middle of being saved.
 func (w *Watcher) Poll(ctx context.Context) (reloaded bool, err error) {
 	script, err := os.ReadFile(w.path)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+	reported := w.unreadable
+	if w.unreadable = err != nil && !errors.Is(err, fs.ErrNotExist); w.unreadable && !reported {
 		return false, err
 	}
-	if len(script) == 0 || bytes.Equal(script, w.seen) {
+	if err != nil || len(script) == 0 || bytes.Equal(script, w.seen) {
 		return false, nil
 	}
 	w.seen = script
