@@ -2,22 +2,38 @@ package vm
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/object"
 )
 
 // A Function is something that Go can call, or the reason why it could not be
-// loaded or found.
+// loaded or found. It can be kept for as long as its machine, and stays the same
+// function if a script assigns to its name.
 type Function struct {
 	m        *Machine
 	fn, this engine.Value
 	err      error
 }
 
+var errNoFunction = errors.New("the Function is empty")
+
+func (m *Machine) function(fn, this engine.Value) Function {
+	m.engine.Hold(fn)
+	m.engine.Hold(this)
+	return Function{m: m, fn: fn, this: this}
+}
+
 // Err returns the error that any call would begin by returning.
-func (f Function) Err() error { return f.err }
+func (f Function) Err() error {
+	if f.err == nil && f.m == nil {
+		return errNoFunction
+	}
+	return f.err
+}
 
 // Machine returns the machine that the function runs in. It is nil if loading
 // failed before there was one.
@@ -26,27 +42,133 @@ func (f Function) Machine() *Machine { return f.m }
 // Value returns the function as a script value.
 func (f Function) Value() object.Value { return object.Value(f.fn) }
 
-// Call calls the function.
-func (f Function) Call(args ...any) (object.Value, error) { return f.call(nil, args) } //nolint:staticcheck // nil spares polling
+// Call calls the function, with arguments converted as by [Machine.ValueOf].
+// What the script throws and does not catch is an [*Error].
+//
+// A call made while a Go function is serving a script is part of the outer
+// call: it has the same context, and spends the same steps.
+func (f Function) Call(args ...any) (object.Value, error) { return f.CallContext(noContext(), args...) }
 
-// CallContext is Call, but the script stops when ctx ends.
+// argsOnStack is how many arguments a call takes without allocating.
+const argsOnStack = 6
+
+// CallContext is Call, but the script stops when ctx ends. Go functions that it
+// calls can ask for ctx.
 func (f Function) CallContext(ctx context.Context, args ...any) (object.Value, error) {
-	return f.call(ctx, args)
-}
-
-func (f Function) call(ctx context.Context, args []any) (object.Value, error) {
-	if f.err != nil {
-		return object.Value{}, f.err
+	if err := f.Err(); err != nil {
+		return object.Value{}, err
 	}
-	values := make([]engine.Value, len(args))
-	for i, arg := range args {
-		s, ok := arg.(string)
-		if !ok {
-			return object.Value{}, fmt.Errorf("argument %d: cannot convert %T", i+1, arg)
-		}
-		values[i] = engine.SharedString(s)
+	var room [argsOnStack]engine.Value
+	values, err := f.m.arguments(room[:0], args)
+	if err != nil {
+		return object.Value{}, err
 	}
 	result, err := f.m.engine.Enter(ctx, f.fn, f.this, values)
-	f.m.engine.Hold(result)
-	return object.Value(result), public(err)
+	return f.m.handOut(result), public(err)
+}
+
+// CallValues is Call for the hottest paths. It spares the allocation with which
+// Go puts a variable into an any.
+func (f Function) CallValues(args ...object.Value) (object.Value, error) {
+	if err := f.Err(); err != nil {
+		return object.Value{}, err
+	}
+	var room [argsOnStack]engine.Value
+	values := room[:0]
+	for _, arg := range args {
+		values = append(values, f.m.engine.Adopt(engine.Value(arg)))
+	}
+	result, err := f.m.engine.Enter(noContext(), f.fn, f.this, values)
+	return f.m.handOut(result), public(err)
+}
+
+// arguments appends the script values of args.
+func (m *Machine) arguments(values []engine.Value, args []any) ([]engine.Value, error) {
+	for i, arg := range args {
+		v, err := m.encode(arg)
+		if err != nil {
+			return nil, fmt.Errorf("argument %d: %w", i+1, err)
+		}
+		values = append(values, v)
+	}
+	return values, nil
+}
+
+// As stores, in the func variable that target points to, a Go function that
+// calls f:
+//
+//	var damage func(weapon string, armour int) (float64, error)
+//	err := m.Function("damage").As(&damage)
+//
+// Its last result must be an error, since any script can fail. A leading
+// [context.Context] is the context of the call. The script's result is converted
+// as by [Machine.Decode]; to give several results, it returns an array.
+func (f Function) As(target any) error {
+	if err := f.Err(); err != nil {
+		return err
+	}
+	p := reflect.ValueOf(target)
+	if p.Kind() != reflect.Pointer || p.IsNil() || p.Elem().Kind() != reflect.Func {
+		return fmt.Errorf("the target of As must point to a func variable, and is %s", describeGo(target))
+	}
+	return f.store(p.Elem())
+}
+
+// store sets the func variable dst.
+func (f Function) store(dst reflect.Value) error {
+	typ := dst.Type()
+	last := typ.NumOut() - 1
+	if last < 0 || typ.Out(last) != reflect.TypeFor[error]() {
+		return fmt.Errorf("cannot use function as %v: its last result must be an error, as any script can fail", typ)
+	}
+	dst.Set(reflect.MakeFunc(typ, func(in []reflect.Value) []reflect.Value {
+		out := make([]reflect.Value, typ.NumOut())
+		for i := range out {
+			out[i] = reflect.New(typ.Out(i)).Elem()
+		}
+		if err := f.callAs(typ, in, out[:last]); err != nil {
+			for _, result := range out {
+				result.SetZero()
+			}
+			out[last].Set(reflect.ValueOf(err))
+		}
+		return out
+	}))
+	return nil
+}
+
+// callAs is the body of a func of type typ.
+func (f Function) callAs(typ reflect.Type, in, out []reflect.Value) error {
+	args := make([]any, 0, len(in))
+	for i, arg := range in {
+		if !typ.IsVariadic() || i < len(in)-1 {
+			args = append(args, arg.Interface())
+			continue
+		}
+		for j := range arg.Len() {
+			args = append(args, arg.Index(j).Interface())
+		}
+	}
+	ctx := noContext()
+	if len(in) > 0 && typ.In(0) == reflect.TypeFor[context.Context]() {
+		ctx, _ = args[0].(context.Context)
+		args = args[1:]
+	}
+	result, err := f.CallContext(ctx, args...)
+	if err != nil {
+		return err
+	}
+	if len(out) > 1 && (result.Type() != object.TypeArray || result.Len() != len(out)) {
+		return fmt.Errorf("result: cannot use %s as %d results: return an array of that length", result.Type(), len(out))
+	}
+	for i, dst := range out {
+		item := result
+		if len(out) > 1 {
+			item = result.Index(i)
+		}
+		if err := f.m.decode(engine.Value(item), dst); err != nil {
+			return fmt.Errorf("result: %w", err)
+		}
+	}
+	return nil
 }

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"errors"
 	"io"
 	"os"
 
@@ -12,11 +13,19 @@ import (
 // LoadClosure reads one .cnut stream into a new machine that has the file's
 // number model. An error comes out of the function's Call.
 func LoadClosure(r io.Reader, options ...Option) Function {
-	file, err := bytecode.Read(r)
+	file, err := readClosure(r)
 	if err != nil {
 		return Function{err: err}
 	}
 	return newMachineFor(file, options).loadFile(file)
+}
+
+func readClosure(r io.Reader) (file *bytecode.File, err error) {
+	if r == nil {
+		return nil, errors.New("cannot load from a nil reader")
+	}
+	defer catch(&err)
+	return bytecode.Read(r)
 }
 
 // LoadString compiles source in a new machine. Errors and stack traces know it
@@ -50,33 +59,43 @@ func newMachineFor(file *bytecode.File, options []Option) *Machine {
 // LoadClosure reads one .cnut stream, and nothing after it. The file must have
 // the machine's number model. An error comes out of the function's Call.
 func (m *Machine) LoadClosure(r io.Reader) Function {
-	file, err := bytecode.Read(r)
-	if err != nil {
-		return Function{err: err}
-	}
-	return m.loadFile(file)
+	return m.load(func() (engine.Value, error) {
+		file, err := readClosure(r)
+		if err != nil {
+			return engine.Value{}, err
+		}
+		return load.File(m.engine, file)
+	})
 }
 
 // LoadString compiles source. Errors and stack traces know it by name.
 func (m *Machine) LoadString(name, source string) Function {
-	return m.loaded(load.Source(m.engine, name, []byte(source)))
+	return m.load(func() (engine.Value, error) { return load.Source(m.engine, name, []byte(source)) })
 }
 
 // LoadFile loads source or bytecode, told apart by content.
 func (m *Machine) LoadFile(path string) Function {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return Function{err: err}
-	}
-	return m.loaded(load.Bytes(m.engine, path, data))
+	return m.load(func() (engine.Value, error) {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			return engine.Value{}, err
+		}
+		return load.Bytes(m.engine, path, data)
+	})
 }
 
-func (m *Machine) loadFile(file *bytecode.File) Function { return m.loaded(load.File(m.engine, file)) }
+func (m *Machine) loadFile(file *bytecode.File) Function {
+	return m.load(func() (engine.Value, error) { return load.File(m.engine, file) })
+}
 
-func (m *Machine) loaded(fn engine.Value, err error) Function {
-	if m.err != nil {
-		err = m.err
+// load makes a Function of what read returns.
+func (m *Machine) load(read func() (engine.Value, error)) Function {
+	if err := m.check(); err != nil {
+		return Function{m: m, err: err}
 	}
-	m.engine.Hold(fn)
-	return Function{m: m, fn: fn, this: m.engine.Thread().Root().Value(), err: public(err)}
+	fn, err := read()
+	if err != nil {
+		return Function{m: m, err: public(err)}
+	}
+	return m.function(fn, m.root())
 }

@@ -1,8 +1,10 @@
-// Package vm runs Squirrel scripts.
 package vm
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/object"
@@ -10,10 +12,50 @@ import (
 )
 
 // A Machine holds the globals of some scripts, and runs them. One goroutine
-// uses it at a time.
+// uses it at a time. It needs no closing.
 type Machine struct {
 	engine *engine.Machine
 	err    error // why a library failed to open
+
+	// These are filled in as Go's types are met, so a new machine pays nothing.
+	layouts map[reflect.Type]*layout
+	classes map[reflect.Type]*goClass
+
+	resuming *Thread // for resumeThread
+}
+
+var (
+	errNoMachine    = errors.New("there is no machine: make one with vm.New")
+	errOtherMachine = errors.New("it belongs to another machine")
+)
+
+// machineOf returns the machine that t runs in. Natives ask for it and do not
+// capture it, since a host can carry one to another machine.
+func machineOf(t *engine.Thread) *Machine { return t.Machine().Host.(*Machine) }
+
+// check returns the reason why m cannot be used, if there is one.
+func (m *Machine) check() error {
+	if m == nil || m.engine == nil {
+		return errNoMachine
+	}
+	return m.err
+}
+
+func (m *Machine) root() engine.Value { return m.engine.Thread().Root().Value() }
+
+// handOut returns a value that Go code may keep.
+func (m *Machine) handOut(v engine.Value) object.Value {
+	m.engine.Hold(v)
+	return object.Value(v)
+}
+
+// Steps returns the steps that the current call from Go has taken so far or,
+// right after a call, all that it took. The count is the same on every run.
+func (m *Machine) Steps() int64 {
+	if m.check() != nil {
+		return 0
+	}
+	return m.engine.Steps()
 }
 
 // An Error is a value that a script threw and did not catch, with its stack
@@ -30,12 +72,12 @@ var (
 const standardGlobals = 128
 
 // New returns a machine with the libraries that touch nothing outside it. If an
-// added library fails to open, every load returns its error.
+// added library fails to open, the methods of the machine return its error.
 func New(options ...Option) *Machine { return newMachine(settle(options)) }
 
 func newMachine(s *settings) *Machine {
 	m := &Machine{engine: engine.New(s.Config, standardGlobals)}
-	m.engine.DebugInfo = s.debugInfo
+	m.engine.Host, m.engine.DebugInfo = m, s.debugInfo
 	err := m.engine.Setup(func(t *engine.Thread) error {
 		err := stdlib.Core((*object.Call)(t))
 		for i := 0; err == nil && i < len(s.libraries); i++ {
@@ -53,13 +95,27 @@ func newMachine(s *settings) *Machine {
 // function: to make values, or to open a library late. It counts as one call
 // from Go for the limits.
 func (m *Machine) Do(work func(c *object.Call) error) error {
-	return public(m.engine.Do(nil, func(t *engine.Thread) error { //nolint:staticcheck // nil means no context
-		err := work((*object.Call)(t))
-		if e, ok := err.(*Error); ok { //nolint:errorlint // a wrapped one is a new error
-			return (*engine.Error)(e)
-		}
+	if err := m.check(); err != nil {
 		return err
-	}))
+	}
+	return m.do(noContext(), func(t *engine.Thread) error { return private(work((*object.Call)(t))) })
+}
+
+func (m *Machine) do(ctx context.Context, work func(t *engine.Thread) error) error {
+	return public(m.engine.Do(ctx, work))
+}
+
+// noContext is the context of a call that has none. Unlike [context.Background]
+// it is not polled, and does not hide the context of an outer call.
+func noContext() context.Context { return nil }
+
+// private is the inverse of public. It copies, as the host may throw one error
+// many times.
+func private(err error) error {
+	if e, ok := err.(*Error); ok && e != nil { //nolint:errorlint // a wrapped one is a new error
+		return (*engine.Error)(e).Clone()
+	}
+	return err
 }
 
 // public returns an error of the engine as its public type.

@@ -34,12 +34,17 @@ func (t *Thread) Caller() *Thread { return t.caller }
 
 // StartThread runs co's function on args.
 func (t *Thread) StartThread(co *Thread, args []Value) (Value, error) {
+	return t.StartMethod(co, co.root.Value(), args)
+}
+
+// StartMethod is StartThread with a this other than the root table.
+func (t *Thread) StartMethod(co *Thread, this Value, args []Value) (Value, error) {
 	if co.state != ThreadIdle {
 		// sq runs the function on top of the busy thread's calls, where it
 		// cannot suspend. Ours serve as well.
-		return t.CallReporting(co.body, co.root.Value(), args...)
+		return t.CallReporting(co.body, this, args...)
 	}
-	base, err := co.stageCall(co.root.Value(), args)
+	base, err := co.stageCall(this, args)
 	if err == nil {
 		err = t.handOver(co)
 	}

@@ -49,6 +49,8 @@ type Machine struct {
 	Consts, Registry *Table
 	// DebugInfo makes the compiler emit line instructions.
 	DebugInfo bool
+	// Host is the machine of package vm that this one is behind.
+	Host any
 	// Unsaved, if set, runs once as the outermost call from Go ends. It is for
 	// writes that a library has buffered.
 	Unsaved func() error

@@ -8,6 +8,7 @@ type UserData struct {
 	header
 	delegate *Table
 	Data     any
+	owned    int // bytes of Data that count against the cap, unless it is a Sizer
 }
 
 // A Sizer is host data that counts against the memory cap.
@@ -30,7 +31,7 @@ func (u *UserData) size() int {
 	if s, ok := u.Data.(Sizer); ok {
 		return userDataSize + s.MemorySize()
 	}
-	return userDataSize
+	return userDataSize + u.owned
 }
 
 // Data returns the Go value of a userdata, a user pointer or an instance of a

@@ -1,0 +1,2 @@
+// Package vm runs Squirrel scripts.
+package vm
