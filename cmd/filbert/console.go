@@ -51,6 +51,9 @@ func (o *output) Flush() error {
 	return o.buffer.Flush()
 }
 
+// File lets the programs that a script starts write to the file itself.
+func (o *output) File() *os.File { return o.file }
+
 // endLine finishes a line that has been begun.
 func (o *output) endLine() {
 	o.mu.Lock()
@@ -73,13 +76,19 @@ func (e errorOutput) Write(p []byte) (int, error) {
 	return e.to.Write(p)
 }
 
+// File is like [output.File].
+func (e errorOutput) File() *os.File {
+	_ = e.stdout.Flush() // as in Write
+	f, _ := e.to.(*os.File)
+	return f
+}
+
 // An input is the standard input. It flushes the standard output before it waits,
 // so that a prompt is seen.
 type input struct {
 	from   io.Reader
 	stdout *output
 	ctx    context.Context // ends a wait; it is that of whatever reads
-	buffer *bufio.Reader   // shared by scripts and the prompt
 }
 
 func (in *input) isTerminal() bool {
@@ -88,21 +97,25 @@ func (in *input) isTerminal() bool {
 }
 
 func (in *input) Read(p []byte) (int, error) {
-	if in.buffer == nil {
-		in.buffer = bufio.NewReader(in.from)
-	}
-	if in.buffer.Buffered() == 0 {
-		_ = in.stdout.Flush() // the last flush reports a failure
-		if f, ok := in.from.(*os.File); ok && in.ctx != nil {
-			if err := awaitInput(in.ctx, f); err != nil {
-				return 0, err
-			}
+	_ = in.stdout.Flush() // the last flush reports a failure
+	if f, ok := in.from.(*os.File); ok {
+		if err := awaitInput(in.ctx, f); err != nil {
+			return 0, err
 		}
 	}
-	return in.buffer.Read(p)
+	return in.from.Read(p)
 }
 
-// readLine serves a prompt that has no terminal, and so shows no prompt.
+// Seek lets scripts measure and rewind an input that is a file.
+func (in *input) Seek(offset int64, whence int) (int64, error) {
+	if seeker, ok := in.from.(io.Seeker); ok {
+		return seeker.Seek(offset, whence)
+	}
+	return 0, errors.ErrUnsupported
+}
+
+// readLine serves a prompt that has no terminal, and so shows no prompt. It takes
+// nothing past the line, which may be meant for the script.
 func (in *input) readLine(ctx context.Context, _ string) (string, error) {
 	in.ctx = ctx
 	var line []byte

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/filbert-vm/filbert/object"
+	"github.com/filbert-vm/filbert/stdlib"
 	"github.com/filbert-vm/filbert/vm"
 )
 
@@ -95,11 +96,12 @@ func (c *command) run(ctx context.Context, options runOptions, s script, args []
 	if err != nil {
 		return err
 	}
+	var modules vm.Option
 	switch {
 	case file != nil:
 		options.model = file.Model
 	case bundle != nil:
-		options.model = bundle.Model()
+		modules = vm.WithBundle(bundle)
 	}
 	vargv := make([]any, len(args))
 	for i, arg := range args {
@@ -122,11 +124,14 @@ func (c *command) run(ctx context.Context, options runOptions, s script, args []
 			}
 			return withCause(ctx, err)
 		})
-	})
+	}, modules)
 }
 
 // withMachine makes a machine, and does work while the tools are attached to it.
 func (c *command) withMachine(options runOptions, work func(m *vm.Machine) error, extra ...vm.Option) (err error) {
+	if !options.sandbox {
+		extra = append(extra, vm.WithLibrary(stdlib.IO(c.stdin), stdlib.System))
+	}
 	m := vm.New(slices.Concat(options.machineOptions(), extra, []vm.Option{
 		vm.WithStdout(c.stdout),
 		vm.WithStderr(c.stderr),
