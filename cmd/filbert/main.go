@@ -99,6 +99,8 @@ func (c *command) dispatch(ctx context.Context, args []string) error {
 			return c.asmCommand(rest)
 		case "pack":
 			return c.packCommand(ctx, rest)
+		case "watch":
+			return c.watchCommand(ctx, rest)
 		}
 	}
 	return c.runCommand(ctx, args)

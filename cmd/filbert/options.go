@@ -23,6 +23,7 @@ const usage = `Usage:
   filbert dis FILE [MODULE]        print a listing of the bytecode
   filbert asm -o OUT FILE          turn a listing into a .cnut
   filbert pack -o OUT FILE...      bundle files or folders; the first is the entry
+  filbert watch FILE...            call update() --every 100ms, and reload what changes
   filbert -v | -h                  print the version, or this help
 
 Language:
