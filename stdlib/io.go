@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
 	"strings"
 
 	"github.com/filbert-vm/filbert/bytecode"
@@ -150,7 +151,11 @@ const (
 // load makes a closure of a module or a file.
 func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, error) {
 	for _, bundle := range files.bundles {
-		for _, spelling := range []string{name, treePath(name)} {
+		spellings := []string{name, treePath(name)}
+		if !path.IsAbs(spellings[1]) { // the scripts may expect to run in the entry's folder
+			spellings = append(spellings, path.Join(path.Dir(bundle.Entry()), spellings[1]))
+		}
+		for _, spelling := range spellings {
 			module, err := bundle.Module(spelling)
 			if errors.Is(err, fs.ErrNotExist) {
 				continue
