@@ -107,7 +107,7 @@ func BenchmarkEmbedScriptToGo(b *testing.B) {
 		}
 	}
 	b.Run("filbert/typed", filbert(vm.Func2(add)))
-	b.Run("filbert/reflected", filbert(add))
+	b.Run("filbert/reflected", filbert(func(x, y float64) (float64, error) { return add(x, y), nil }))
 	b.Run("gopher-lua", func(b *testing.B) {
 		l := newLua(b, "function run(n) local x = 0.5; for i = 1, n do x = add(x, 1.0) end; return x end")
 		l.SetGlobal("add", l.NewFunction(func(l *lua.LState) int {

@@ -24,12 +24,15 @@ const (
 func bind(fn any, first position) (engine.NativeFunc, error) {
 	switch fn := fn.(type) {
 	case Native:
-		if fn.bind == nil {
+		if fn.call == nil {
 			return nil, errors.New("the Native has no function")
 		}
 		return fn.bind(first), nil
 	case func(*object.Call) (object.Value, error):
 		return engine.Value(object.Func{Run: fn}.Value()).Native().Func, nil
+	}
+	if n := nativeOf(fn); n.call != nil && first == afterThis {
+		return n.bind(first), nil
 	}
 	f, err := newGoFunc(fn, first)
 	if err != nil {

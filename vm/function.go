@@ -59,9 +59,19 @@ func (f Function) CallContext(ctx context.Context, args ...any) (object.Value, e
 		return object.Value{}, err
 	}
 	var room [argsOnStack]engine.Value
-	values, err := f.m.arguments(room[:0], args)
-	if err != nil {
-		return object.Value{}, err
+	values := room[:min(len(args), argsOnStack)]
+	if len(args) > argsOnStack {
+		values = make([]engine.Value, len(args))
+	}
+	for i, arg := range args {
+		var ok bool
+		if values[i], ok = f.m.encodeScalar(arg); ok {
+			continue
+		}
+		var err error
+		if values[i], err = f.m.encodeArgument(i, arg); err != nil {
+			return object.Value{}, err
+		}
 	}
 	result, err := f.m.engine.Enter(ctx, f.fn, f.this, values)
 	return f.m.handOut(result), public(err)
@@ -82,16 +92,12 @@ func (f Function) CallValues(args ...object.Value) (object.Value, error) {
 	return f.m.handOut(result), public(err)
 }
 
-// arguments appends the script values of args.
-func (m *Machine) arguments(values []engine.Value, args []any) ([]engine.Value, error) {
-	for i, arg := range args {
-		v, err := m.encode(arg)
-		if err != nil {
-			return nil, fmt.Errorf("argument %d: %w", i+1, err)
-		}
-		values = append(values, v)
+func (m *Machine) encodeArgument(i int, arg any) (engine.Value, error) {
+	v, err := m.encodeNamed("", arg)
+	if err != nil {
+		err = fmt.Errorf("argument %d: %w", i+1, err)
 	}
-	return values, nil
+	return v, err
 }
 
 // As stores, in the func variable that target points to, a Go function that

@@ -36,9 +36,12 @@ func (f Function) Start(args ...any) *Thread {
 	if err != nil {
 		return &Thread{err: err}
 	}
-	values, err := f.m.arguments(append(make([]engine.Value, 0, 1+len(args)), f.this), args)
-	if err != nil {
-		return &Thread{err: err}
+	values := make([]engine.Value, 1+len(args))
+	values[0] = f.this
+	for i, arg := range args {
+		if values[1+i], err = f.m.encodeArgument(i, arg); err != nil {
+			return &Thread{err: err}
+		}
 	}
 	return f.m.thread(f.m.engine.Thread().NewThread(f.fn), values)
 }
