@@ -150,6 +150,9 @@ func assert(t *engine.Thread) (engine.Value, error) {
 	}
 	if t.NumArgs() > 2 {
 		if message, err := t.ToString(t.Arg(2)); err == nil {
+			if text := engine.CString(message.Text()); len(text) < message.Len() {
+				message = engine.SharedString(text)
+			}
 			return nothing, engine.Throw(message)
 		}
 	}

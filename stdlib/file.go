@@ -218,8 +218,11 @@ func (f *file) put(m *engine.Machine, p []byte) (ok bool, err error) {
 	return true, nil
 }
 
+// A flusher is a writer of the host that has a buffer.
+type flusher interface{ Flush() error }
+
 func (f *file) flush() bool {
-	if host, ok := f.writer.(interface{ Flush() error }); ok {
+	if host, ok := f.writer.(flusher); ok {
 		return host.Flush() == nil
 	}
 	f.drain()

@@ -209,8 +209,8 @@ func (files *fileSystem) save() (err error) {
 	return err
 }
 
-// saveFiles saves the pending writes of a machine that may have none.
-func saveFiles(m *engine.Machine) error {
+// flushFiles hands the pending writes of a machine to the system.
+func flushFiles(m *engine.Machine) error {
 	files, err := filesOf(m)
 	if err == nil {
 		files.flush()

@@ -220,7 +220,7 @@ func writeClosure(t *engine.Thread) (engine.Value, error) {
 	if err := bytecode.Write(&stream, closure.File()); err != nil {
 		return nothing, err
 	}
-	if err := cmp.Or(m.Charge(stepsPerOpen+stream.Len()/decodedBytesInStep), saveFiles(m)); err != nil {
+	if err := cmp.Or(m.Charge(stepsPerOpen+stream.Len()/decodedBytesInStep), flushFiles(m)); err != nil {
 		return nothing, err
 	}
 	if err := atomicfile.WriteFile(nameArg(t, 1), stream.Bytes()); err != nil {

@@ -21,7 +21,7 @@ var mathGlobals = append(globals(
 	unary("asin", math.Asin, positiveNaN),
 	unary("acos", math.Acos, positiveNaN),
 	unary("log", math.Log, negativeNaN),
-	unary("log10", math.Log10, positiveNaN),
+	unary("log10", log10, positiveNaN),
 	unary("tan", math.Tan, negativeNaN),
 	unary("atan", math.Atan, positiveNaN),
 	builtin("atan2", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, math.Atan2), nil }),
@@ -50,6 +50,15 @@ func openMath(c *object.Call) error {
 		return err
 	}
 	return define(t, global{piName, t.Machine().Float(math.Pi)})
+}
+
+// log10 is exact for powers of ten, which Go's is not. Scripts count digits with it.
+func log10(x float64) float64 {
+	y := math.Log10(x)
+	if n := math.Round(y); math.Abs(y-n) < 1e-9 && math.Pow10(int(n)) == x {
+		return n
+	}
+	return y
 }
 
 // unary makes a function of one float. The bits are those of its result outside

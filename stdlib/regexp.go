@@ -11,9 +11,9 @@ type pattern interface {
 	engine.Sizer
 	// groups counts the whole pattern too.
 	groups() int
-	matchesAll(m *engine.Machine, subject string) (bool, error)
+	matchesAll(m *engine.Machine, subject engine.Value) (bool, error)
 	// search finds the first match at or after start, which is within subject.
-	search(m *engine.Machine, subject string, start int) (match rex.Span, found bool, err error)
+	search(m *engine.Machine, subject engine.Value, start int) (match rex.Span, found bool, err error)
 	// capture returns a group of the latest match.
 	capture(group int) rex.Span
 }
@@ -43,7 +43,7 @@ func (class patternClass) template() *engine.Template {
 		builtin("constructor", 2, ".s", class.construct),
 		class.method("search", -2, "xsn", searchPattern),
 		class.method("match", 2, "xs", func(t *engine.Thread, p pattern) (engine.Value, error) {
-			ok, err := p.matchesAll(t.Machine(), t.Arg(1).Text())
+			ok, err := p.matchesAll(t.Machine(), t.Arg(1))
 			return engine.Bool(ok), err
 		}),
 		class.method("capture", -2, "xsn", capturePattern),
@@ -85,10 +85,10 @@ func (class patternClass) method(name string, arity int, types string, method fu
 
 // find searches argument 1, from the position in argument 2.
 func find(t *engine.Thread, p pattern) (match rex.Span, found bool, err error) {
-	switch subject, start := t.Arg(1).Text(), intArg(t, 2); {
+	switch subject, start := t.Arg(1), intArg(t, 2); {
 	case start < 0:
 		return match, false, engine.Errorf("start index out of range")
-	case start <= len(subject):
+	case start <= subject.Len():
 		return p.search(t.Machine(), subject, start)
 	}
 	return match, false, nil
@@ -134,9 +134,8 @@ func spanTable(m *engine.Machine, span rex.Span) (engine.Value, error) {
 
 // A classic is the pattern of a regexp.
 type classic struct {
-	re *rex.Regexp
-	// kept is the length of the latest subject, which a pattern with groups holds.
-	kept int
+	re      *rex.Regexp
+	subject engine.Value // the latest, which re keeps if it has groups
 }
 
 const (
@@ -161,23 +160,26 @@ func compileClassic(m *engine.Machine, source string) (pattern, error) {
 }
 
 // meter prepares for a match on subject.
-func (p *classic) meter(m *engine.Machine, subject string) rex.Meter {
+func (p *classic) meter(m *engine.Machine, subject engine.Value) rex.Meter {
 	if p.groups() > 1 {
-		p.kept = len(subject)
+		p.subject = subject
 	}
 	return func(moves int) error { return m.Charge(moves / classicMovesPerStep) }
 }
 
-func (p *classic) matchesAll(m *engine.Machine, subject string) (bool, error) {
-	return p.re.Match(subject, p.meter(m, subject))
+func (p *classic) matchesAll(m *engine.Machine, subject engine.Value) (bool, error) {
+	return p.re.Match(subject.Text(), p.meter(m, subject))
 }
 
-func (p *classic) search(m *engine.Machine, subject string, start int) (rex.Span, bool, error) {
-	return p.re.Search(subject, start, p.meter(m, subject))
+func (p *classic) search(m *engine.Machine, subject engine.Value, start int) (rex.Span, bool, error) {
+	return p.re.Search(subject.Text(), start, p.meter(m, subject))
 }
 
 func (p *classic) groups() int                { return p.re.Groups() }
 func (p *classic) capture(group int) rex.Span { return p.re.Capture(group) }
 
 // MemorySize implements [engine.Sizer].
-func (p *classic) MemorySize() int { return p.re.Size() + p.kept }
+func (p *classic) MemorySize() int { return p.re.Size() }
+
+// Held shows the subject to the memory cap.
+func (p *classic) Held() engine.Value { return p.subject }

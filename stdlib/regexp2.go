@@ -156,14 +156,14 @@ func (r *chargingRunes) ReadRune() (c rune, size int, err error) {
 
 // matchesAll relies on this: if any match covers the subject, the longest of the
 // leftmost ones does.
-func (p *re2) matchesAll(m *engine.Machine, subject string) (bool, error) {
-	spans, err := p.run(m, p.longest, subject)
-	return spans != nil && spans[0] == 0 && spans[1] == len(subject), err
+func (p *re2) matchesAll(m *engine.Machine, subject engine.Value) (bool, error) {
+	spans, err := p.run(m, p.longest, subject.Text())
+	return spans != nil && spans[0] == 0 && spans[1] == subject.Len(), err
 }
 
-func (p *re2) search(m *engine.Machine, subject string, start int) (match rex.Span, found bool, err error) {
+func (p *re2) search(m *engine.Machine, subject engine.Value, start int) (match rex.Span, found bool, err error) {
 	p.offset = start
-	if p.spans, err = p.run(m, p.first, subject[start:]); err != nil || p.spans == nil {
+	if p.spans, err = p.run(m, p.first, subject.Text()[start:]); err != nil || p.spans == nil {
 		return match, false, err
 	}
 	return p.capture(0), true, nil

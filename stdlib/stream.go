@@ -77,8 +77,11 @@ func oneOrNull(b bool) engine.Value {
 }
 
 func readBlob(t *engine.Thread, s stream) (engine.Value, error) {
-	m := t.Machine()
-	data, err := s.take(m, max(intArg(t, 1), 0))
+	m, n := t.Machine(), intArg(t, 1)
+	if n < 0 { // to C, a huge number
+		n = engine.MaxObjectSize
+	}
+	data, err := s.take(m, n)
 	if err != nil {
 		return nothing, err
 	}

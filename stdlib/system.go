@@ -2,11 +2,8 @@ package stdlib
 
 import (
 	"cmp"
-	"errors"
-	"io"
 	"math"
 	"os"
-	"os/exec"
 	"runtime"
 	"time"
 
@@ -18,9 +15,9 @@ import (
 // rename. It lets scripts do all that the process can.
 //
 // A command that system runs reads the process's standard input, and writes
-// where print and error do. If such a writer has a method File() *os.File whose
-// result is not nil, the command gets that file itself, and so can tell that it
-// is a terminal.
+// where print and error do. If such a writer is an [*os.File], or has a method
+// File() *os.File whose result is not nil, the command gets that file itself.
+// Any other writer gets the output when the command has ended.
 func System(c *object.Call) error {
 	// These are made here so that the linker can drop them, and package exec, from
 	// a program that does not ask for them.
@@ -66,51 +63,6 @@ func changeFile(m *engine.Machine, text string, change func() error) error {
 		return failure{text, err}
 	}
 	return nil
-}
-
-const (
-	stepsPerCommand = 20_000
-	maxCommandSize  = 2 << 20 // more than any system takes
-	// outputPatience is how long to wait for the output of what a command has
-	// left running in the background.
-	outputPatience = 100 * time.Millisecond
-)
-
-// runCommand is system. It returns what C's does.
-func runCommand(t *engine.Thread) (engine.Value, error) {
-	m, line := t.Machine(), t.Arg(1).Text()
-	if line = engine.CString(line[:min(len(line), maxCommandSize)]); len(line) == maxCommandSize {
-		return engine.Int(-1), m.ChargeBytes(len(line))
-	}
-	if err := cmp.Or(m.Charge(stepsPerCommand), saveFiles(m)); err != nil {
-		return nothing, err
-	}
-	cmd := shellCommand(m.Context(), line)
-	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, commandOutput(m.Stdout), commandOutput(m.Stderr)
-	cmd.WaitDelay = outputPatience
-	err := cmd.Run()
-	if err := m.Charge(stepsPerCommand); err != nil { // the context may have ended it
-		return nothing, err
-	}
-	switch _, exited := errors.AsType[*exec.ExitError](err); {
-	case cmd.ProcessState == nil:
-		return engine.Int(-1), nil
-	case err != nil && !exited && !errors.Is(err, exec.ErrWaitDelay):
-		return nothing, err // the host's writer failed
-	}
-	return m.Int(commandStatus(cmd.ProcessState)), nil
-}
-
-// commandOutput returns where a command should write in place of the script.
-func commandOutput(w io.Writer) io.Writer {
-	direct, ok := w.(interface{ File() *os.File })
-	if !ok || direct.File() == nil {
-		return w
-	}
-	if buffered, ok := w.(interface{ Flush() error }); ok && buffered.Flush() != nil {
-		return w // to fail again
-	}
-	return direct.File()
 }
 
 // latestTime is far enough from 1970 for any year that fits in C's int.

@@ -126,6 +126,9 @@ func (c *census) scan(v Value) int {
 		return weakRefSize
 	default:
 		c.table(v.UserData().delegate)
+		if holder, ok := v.UserData().Data.(interface{ Held() Value }); ok {
+			c.visit(holder.Held()) // so that it counts once, however many hold it
+		}
 		return v.UserData().size()
 	}
 }

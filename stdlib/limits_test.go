@@ -1,0 +1,116 @@
+package stdlib_test
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"github.com/filbert-vm/filbert/stdlib"
+	"github.com/filbert-vm/filbert/vm"
+)
+
+const mebibyte = 1 << 20
+
+// heavyCalls each work through a mebibyte in one call. Their arguments are a
+// string of letters and one of spaces.
+var heavyCalls = []string{
+	`format(letters)`, `format("%s", letters)`, `printf("%s", letters)`, `strip(spaces)`, `lstrip(spaces)`, `rstrip(spaces)`,
+	`split(letters, ",")`, `split(spaces, " ", true)`, `split("a", spaces)`, `escape(letters)`,
+	`startswith(letters, letters)`, `endswith(letters, letters)`,
+	`blob(1 << 20)`, `blob().resize(1 << 20)`,
+	`regexp("b").search(letters)`, `regexp("(a*)b").capture(letters)`, `regexp("(?:a+)+").match(letters)`,
+	`regexp2("b").search(letters)`, `regexp2("(a*)b").capture(letters)`, `regexp2("a+").match(letters)`,
+	`file("spaces", "rb").readblob(1 << 20)`, `dofile("spaces")`,
+}
+
+func callHeavy(ctx context.Context, script string, options ...vm.Option) error {
+	letters, spaces := strings.Repeat("a", mebibyte), strings.Repeat(" ", mebibyte)
+	options = append([]vm.Option{vm.WithStdout(nil), vm.WithFS(fstest.MapFS{"spaces": {Data: []byte(spaces)}})}, options...)
+	script = "local letters = vargv[0], spaces = vargv[1]\ntry {\n" + script + "\n} catch (e) {}"
+	_, err := vm.LoadString("heavy.nut", script, options...).CallContext(ctx, letters, spaces)
+	return err
+}
+
+func TestWorkIsCharged(t *testing.T) {
+	if err := callHeavy(t.Context(), `strip(letters)`, vm.WithMaxSteps(1000)); err != nil {
+		t.Errorf("a call with little work: %v", err)
+	}
+	for _, call := range heavyCalls {
+		if err := callHeavy(t.Context(), call, vm.WithMaxSteps(1000)); !errors.Is(err, vm.ErrStepLimit) {
+			t.Errorf("%s: got %v, want the step limit", call, err)
+		}
+	}
+}
+
+// A cancellingWriter ends a context when a script first prints.
+type cancellingWriter context.CancelFunc
+
+func (cancel cancellingWriter) Write(p []byte) (int, error) {
+	cancel()
+	return len(p), nil
+}
+
+func TestWorkIsCancelled(t *testing.T) {
+	for _, call := range heavyCalls {
+		ctx, cancel := context.WithCancel(t.Context())
+		var after strings.Builder
+		err := callHeavy(ctx, `error("cancel");`+call+`; print("finished")`, vm.WithStderr(cancellingWriter(cancel)), vm.WithStdout(&after))
+		if cancel(); !errors.Is(err, context.Canceled) || after.Len() > 0 {
+			t.Errorf("%s: got %v and %d bytes of output, want it cancelled", call, err, after.Len())
+		}
+	}
+}
+
+func TestMemoryIsReserved(t *testing.T) {
+	const limit = 8 * mebibyte
+	for _, script := range []string{
+		`blob(100 << 20)`,
+		`blob().resize(100 << 20)`,
+		`local b = blob(1); for (;;) { b.seek(0, 'e'); b.writeblob(b) }`,
+		`local all = []; for (;;) all.push(blob(1 << 16))`,
+		`local args = array(102, letters); args[1] = ""; while (args[1].len() < 200) args[1] += "%s"; format.acall(args)`,
+		`split(spaces, " ")`,
+		`stdin.readblob(100 << 20)`,
+		`local all = []; for (;;) all.push(regexp(letters.slice(0, 1000)))`,
+		`local all = []; for (;;) all.push(regexp2("a{1000}"))`,
+		`local all = []; for (local i = 0; ; i++) { all.push(regexp("(b)")); all.top().match(letters + i) }`,
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		err := callHeavy(t.Context(), script, vm.WithMaxMemory(limit), vm.WithLibrary(stdlib.IO(zeros{})))
+		runtime.ReadMemStats(&after)
+		if allocated := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, vm.ErrMemoryLimit) || allocated > 10*limit {
+			t.Errorf("%s: got %v after %d bytes, want the memory limit", script, err, allocated)
+		}
+	}
+}
+
+func TestGarbageIsFree(t *testing.T) {
+	for _, script := range []string{
+		`for (local i = 0; i < 40; i++) blob(1 << 20)`,
+		`local all = []; for (local i = 0; i < 40; i++) { all.push(regexp("(b)")); all.top().match(letters) }`,
+		`for (local i = 0; i < 40; i++) file("spaces", "rb").readblob(1 << 20)`,
+	} {
+		if err := callHeavy(t.Context(), script, vm.WithMaxMemory(8*mebibyte)); err != nil {
+			t.Errorf("%s: %v", script, err)
+		}
+	}
+}
+
+func TestHugeObjectWithoutCap(t *testing.T) {
+	for _, script := range []string{`blob(1 << 40)`, `blob().resize(1 << 40)`} {
+		if got := evaluate(t, script); !strings.HasPrefix(got, "error: out of memory") {
+			t.Errorf("%s: got %q", script, got)
+		}
+	}
+}
+
+type zeros struct{}
+
+func (zeros) Read(p []byte) (int, error) {
+	clear(p)
+	return len(p), nil
+}
