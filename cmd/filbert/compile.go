@@ -94,7 +94,7 @@ func (c *command) disCommand(ctx context.Context, args []string) error {
 	// The source that bytecode names is not quoted: it may have changed since, or
 	// be any file at all.
 	var source []byte
-	if !isBundle && !bytecode.IsBytecode(s.data) {
+	if !s.isCompiled() {
 		source = s.data
 	}
 	for i, m := range modules {
@@ -123,7 +123,7 @@ func (c *command) asmCommand(args []string) error {
 	if err != nil {
 		return err
 	}
-	if bytecode.IsBytecode(s.data) || bytecode.IsBundle(s.data) {
+	if s.isCompiled() {
 		return fmt.Errorf("%s: this is bytecode, not a listing: 'filbert dis' makes one of it", s.name)
 	}
 	file, err := bytecode.Assemble(s.name, s.data)

@@ -27,6 +27,8 @@ type script struct {
 	data  []byte
 }
 
+func (s script) isCompiled() bool { return bytecode.IsBytecode(s.data) || bytecode.IsBundle(s.data) }
+
 // read reads a file, or the standard input if path is "-".
 func (c *command) read(path string) (script, error) {
 	name, r := "stdin", io.Reader(c.stdin)

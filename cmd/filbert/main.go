@@ -99,6 +99,8 @@ func (c *command) dispatch(ctx context.Context, args []string) error {
 			return c.asmCommand(rest)
 		case "pack":
 			return c.packCommand(ctx, rest)
+		case "dap":
+			return c.dapCommand(ctx, rest)
 		case "watch":
 			return c.watchCommand(ctx, rest)
 		}
@@ -127,11 +129,11 @@ func (c *command) report(err error) int {
 
 // explain returns the text of an error for a person at a terminal.
 func explain(err error) string {
-	if fault, ok := errors.AsType[*compiler.Error](err); ok {
-		return strings.TrimSuffix(printable(fault.Error())+"\n"+fault.Excerpt, "\n")
-	}
 	if stopped, ok := errors.AsType[stoppedError](err); ok {
-		return strings.Replace(stopped.trace.Trace(), stopped.trace.Unwrap().Error(), stopped.Error(), 1)
+		return "filbert: " + stopped.Error() + calls(stopped.outcome)
+	}
+	if fault, ok := errors.AsType[*compiler.Error](err); ok {
+		return strings.TrimSuffix(printable(fault.Error())+"\n"+fault.Excerpt, "\n") + calls(err)
 	}
 	if thrown, ok := errors.AsType[*vm.Error](err); ok {
 		return thrown.Trace()
@@ -140,6 +142,16 @@ func explain(err error) string {
 		return printable(err.Error())
 	}
 	return "filbert: " + printable(err.Error())
+}
+
+// calls returns the lines of a trace that follow its message, if err has one.
+func calls(err error) string {
+	if thrown, ok := errors.AsType[*vm.Error](err); ok {
+		if _, lines, ok := strings.Cut(thrown.Trace(), "\n"); ok {
+			return "\n" + lines
+		}
+	}
+	return ""
 }
 
 // printable escapes what a terminal would obey.

@@ -108,7 +108,18 @@ func (s *session) try(text string) (*bytecode.File, error) {
 	return compiler.Compile(promptName, []byte(text), compiler.Options{Model: s.options.model, Dialect: s.options.dialect})
 }
 
+// expression returns code that gives the value of text, if text is an expression.
+func (s *session) expression(text string) (code string, ok bool) {
+	code = "return (" + text + "\n)"
+	_, err := s.try(code)
+	return code, err == nil
+}
+
+// incomplete reports whether text is the start of statements or of an expression.
 func (s *session) incomplete(text string) bool {
+	if _, ok := s.expression(text); ok {
+		return false
+	}
 	for _, form := range [...]string{text, "return " + text} {
 		_, err := s.try(form)
 		if fault, ok := errors.AsType[*compiler.Error](err); !ok || fault.Incomplete {
@@ -120,8 +131,8 @@ func (s *session) incomplete(text string) bool {
 
 // load compiles an entry: as an expression if it is one, and else as statements.
 func (s *session) load(text string) vm.Function {
-	form := "return (" + text + "\n)"
-	if _, err := s.try(form); err != nil {
+	form, ok := s.expression(text)
+	if !ok {
 		form = text + s.keepLocals(text)
 	}
 	if f := s.m.LoadString(promptName, form); f.Err() == nil || form == text {
@@ -170,7 +181,7 @@ func (s *session) evaluate(ctx context.Context, text string) error {
 
 // show prints a value. A _tostring may run, so this is a call like any other.
 func (s *session) show(ctx context.Context, v object.Value) error {
-	describe := object.Func{Name: "show", Run: func(call *object.Call) (object.Value, error) {
+	show := object.Func{Name: "show", Run: func(call *object.Call) (object.Value, error) {
 		text, err := describe(call, v)
 		if err == nil {
 			s.stdout.endLine()
@@ -178,6 +189,6 @@ func (s *session) show(ctx context.Context, v object.Value) error {
 		}
 		return object.Value{}, err
 	}}
-	_, err := s.m.LoadString(promptName, "vargv[0]()").CallContext(ctx, describe.Value())
+	_, err := s.m.FunctionOf(show.Value()).CallContext(ctx)
 	return err
 }

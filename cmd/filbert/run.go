@@ -1,10 +1,8 @@
 package main
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"flag"
 	"fmt"
 	"runtime/debug"
@@ -30,6 +28,7 @@ type runOptions struct {
 func (o *runOptions) register(flags *flag.FlagSet) {
 	o.language.register(flags)
 	o.limits.register(flags)
+	o.registerTools(flags)
 }
 
 // runCommand is the command without a subcommand.
@@ -112,19 +111,26 @@ func (c *command) run(ctx context.Context, options runOptions, s script, args []
 		defer cancel()
 		c.stdin.ctx = ctx
 		return unlessStuck(ctx, func() error {
-			var main vm.Function
-			if file != nil {
-				main = m.LoadClosure(bytes.NewReader(s.data))
-			} else {
-				main = m.LoadString(s.name, string(s.data))
+			main, err := s.load(m)
+			if err != nil {
+				return err
 			}
 			result, err := main.CallContext(ctx, vargv...)
 			if err == nil && result.Type() == object.TypeInteger && result.Int() != 0 {
-				return exitStatus(result.Int())
+				err = exitStatus(result.Int())
 			}
 			return withCause(ctx, err)
 		})
 	}, modules)
+}
+
+func (s script) load(m *vm.Machine) (vm.Function, error) {
+	if !s.isCompiled() {
+		main := m.LoadString(s.name, string(s.data)) // which counts against the memory cap
+		return main, main.Err()
+	}
+	program, err := m.Compile(s.name, s.data)
+	return m.Load(program), err
 }
 
 // withMachine makes a machine, and does work while the tools are attached to it.
@@ -160,27 +166,21 @@ func (l *limits) withTimeout(ctx context.Context) (context.Context, context.Canc
 	return context.WithTimeoutCause(ctx, l.timeout, fmt.Errorf("timed out after %v", l.timeout))
 }
 
-// A stoppedError is a script that was stopped from outside.
-type stoppedError struct {
-	trace *vm.Error
-	cause error
-}
+// A stoppedError says why a script was stopped from outside, and where it was.
+type stoppedError struct{ cause, outcome error }
 
 func (e stoppedError) Error() string { return e.cause.Error() }
 
-// withCause adds the reason why ctx ended to an error that says only that it did.
-func withCause(ctx context.Context, err error) error {
-	deadline, timed := ctx.Deadline()
-	if timed && !time.Now().Before(deadline) {
+// withCause returns the outcome of a script or, if ctx has ended, the reason for
+// that. The script itself may have seen no more than a read that failed.
+func withCause(ctx context.Context, outcome error) error {
+	if deadline, timed := ctx.Deadline(); timed && !time.Now().Before(deadline) {
 		<-ctx.Done() // the machine can see the time pass before the timer does
 	}
-	if ctx.Err() == nil || !errors.Is(err, ctx.Err()) {
-		return err
+	if ctx.Err() == nil {
+		return outcome
 	}
-	if thrown, ok := errors.AsType[*vm.Error](err); ok {
-		return stoppedError{thrown, context.Cause(ctx)}
-	}
-	return context.Cause(ctx)
+	return stoppedError{context.Cause(ctx), outcome}
 }
 
 // patience is how long a script has to notice that it must stop.

@@ -55,15 +55,15 @@ func run(name string, listing []byte, out io.Writer) (object.Value, error) {
 		return object.Value{}, err
 	}
 
-	externals := object.NewLibrary(object.Func{Name: "writeln", Run: func(c *object.Call) (object.Value, error) {
-		var values []object.Value
-		for i := 1; i < c.NumArgs(); i++ {
-			values = append(values, c.Arg(i))
-		}
+	// Whatever the host sets is an external function.
+	m := vm.New(vm.WithDouble(), vm.WithStdout(out))
+	err = m.Set("writeln", func(values ...object.Value) error {
 		_, err := fmt.Fprintln(out, format(values, " ", nil))
+		return err
+	})
+	if err != nil {
 		return object.Value{}, err
-	}})
-	m := vm.New(vm.WithDouble(), vm.WithLibrary(externals))
+	}
 	return m.LoadClosure(&cnut).Call()
 }
 
