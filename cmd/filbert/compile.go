@@ -112,7 +112,7 @@ func (c *command) disCommand(ctx context.Context, args []string) error {
 }
 
 // asmCommand turns a listing into a closure stream.
-func (c *command) asmCommand(args []string) error {
+func (c *command) asmCommand(_ context.Context, args []string) error {
 	flags := newFlags()
 	out := flags.String("o", defaultOutput, "")
 	paths, err := parseAll(flags, args)

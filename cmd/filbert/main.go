@@ -90,22 +90,30 @@ func (c *command) main(ctx context.Context, args []string) int {
 
 func (c *command) dispatch(ctx context.Context, args []string) error {
 	if len(args) > 0 {
-		switch rest := args[1:]; args[0] {
-		case "check":
-			return c.checkCommand(ctx, rest)
-		case "dis":
-			return c.disCommand(ctx, rest)
-		case "asm":
-			return c.asmCommand(rest)
-		case "pack":
-			return c.packCommand(ctx, rest)
-		case "dap":
-			return c.dapCommand(ctx, rest)
-		case "watch":
-			return c.watchCommand(ctx, rest)
+		if subcommand := c.subcommand(args[0]); subcommand != nil {
+			return subcommand(ctx, args[1:])
 		}
 	}
 	return c.runCommand(ctx, args)
+}
+
+// subcommand returns nil if there is none of that name.
+func (c *command) subcommand(name string) func(ctx context.Context, args []string) error {
+	switch name {
+	case "check":
+		return c.checkCommand
+	case "dis":
+		return c.disCommand
+	case "asm":
+		return c.asmCommand
+	case "pack":
+		return c.packCommand
+	case "dap":
+		return c.dapCommand
+	case "watch":
+		return c.watchCommand
+	}
+	return nil
 }
 
 // report explains err on the standard error, and returns the status for it.

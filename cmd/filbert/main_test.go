@@ -166,6 +166,7 @@ func TestUsageErrors(t *testing.T) {
 		"--max-steps -1 a.nut":  "want a whole number",
 		"--max-memory lots":     "want a size",
 		"--timeout 2 a.nut":     "want a time with its unit",
+		"--int32 check a.nut":   "options go after check",
 		"check":                 "check needs a file",
 		"dis a.nut b.nut":       "a.nut is not a bundle",
 		"pack -o b":             "pack needs the names",

@@ -75,7 +75,9 @@ func (c *command) runCommand(ctx context.Context, args []string) error {
 		return c.prompt(ctx, options)
 	}
 	s, err := c.read(operands[0])
-	if err != nil {
+	if err != nil && c.subcommand(operands[0]) != nil {
+		return usageError("options go after " + operands[0] + ", not before it")
+	} else if err != nil {
 		return err
 	}
 	return c.run(ctx, options, s, operands[1:])
