@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/ctext"
@@ -78,29 +79,38 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 	if start < 0 || start >= len(text) {
 		return nothing, nil
 	}
-	text = text[start:]
-	at := strings.Index(text, engine.CString(t.Arg(1).Text()))
-	if at < 0 || strings.IndexByte(text[:at], 0) >= 0 {
-		return nothing, t.Machine().ChargeItems(len(text) + t.Arg(1).Len())
+	m, wanted := t.Machine(), engine.CString(t.Arg(1).Text())
+	for stride := max(chunkSize, len(wanted)); ; start += stride {
+		window := text[start:min(len(text), start+stride+len(wanted))]
+		at := strings.Index(window, wanted)
+		if at >= 0 && strings.IndexByte(window[:at], 0) < 0 {
+			return engine.Int(int64(start + at)), m.ChargeItems(at + len(wanted))
+		}
+		err := m.ChargeItems(len(window) + len(wanted))
+		if err != nil || start+len(window) == len(text) || strings.IndexByte(window, 0) >= 0 {
+			return nothing, err
+		}
 	}
-	return engine.Int(int64(start + at)), t.Machine().ChargeItems(at + t.Arg(1).Len())
 }
 
 // flipCase changes the case of the ASCII letters in the alphabet that starts
 // at first.
 func flipCase(t *engine.Thread, first byte) (engine.Value, error) {
 	start, end, err := bounds(t)
-	if err == nil {
-		err = t.Machine().ChargeItems(end - start)
-	}
 	if err != nil {
 		return nothing, err
 	}
-	return t.Machine().EditString(t.Arg(0).Text(), func(text []byte) {
-		for i := start; i < end; i++ {
-			if text[i]-first < 26 {
-				text[i] ^= 0x20
+	var stopped error
+	flipped, err := t.Machine().EditString(t.Arg(0).Text(), func(text []byte) {
+		for ; start < end && stopped == nil; start += chunkSize {
+			part := text[start:min(end, start+chunkSize)]
+			for i, c := range part {
+				if c-first < 26 {
+					part[i] = c ^ 0x20
+				}
 			}
+			stopped = t.Machine().ChargeItems(len(part))
 		}
 	})
+	return flipped, cmp.Or(err, stopped)
 }

@@ -20,7 +20,7 @@ var heavyCalls = []string{
 	`format(letters)`, `format("%s", letters)`, `printf("%s", letters)`, `strip(spaces)`, `lstrip(spaces)`, `rstrip(spaces)`,
 	`split(letters, ",")`, `split(spaces, " ", true)`, `split("a", spaces)`, `escape(letters)`,
 	`startswith(letters, letters)`, `endswith(letters, letters)`,
-	`blob(1 << 20)`, `blob().resize(1 << 20)`,
+	`letters.find("b")`, `letters.toupper()`, `blob(1 << 20)`, `blob().resize(1 << 20)`,
 	`regexp("b").search(letters)`, `regexp("(a*)b").capture(letters)`, `regexp("(?:a+)+").match(letters)`,
 	`regexp2("b").search(letters)`, `regexp2("(a*)b").capture(letters)`, `regexp2("a+").match(letters)`,
 	`file("spaces", "rb").readblob(1 << 20)`, `dofile("spaces")`,

@@ -25,6 +25,15 @@ foreach (layout in ["%", "%100d", "%.100f", "%ld", "%*d", "%s", "%d %d"]) show(@
 show(@() split(",a,,b\x00,c", ",").len() + " " + split(",a,,b,", ",", true).len())
 show(@() lstrip(" a\x00b").len() + " " + rstrip("a\x00b ").len())
 
+// Long strings are worked through in pieces.
+local long = "a"
+while (long.len() < 1 << 17) long += long
+foreach (n in [65533, 65534, 65535, 65536, 65537, 131072]) {
+    local head = long.slice(0, n)
+    show(@() (head + "xyz" + long).find("xyz") + " " + (head + "\x00xyz").find("xyz") + " " + (head + "xy").find("xyz", 1))
+    show(@() long.toupper(1, n).find("a", 1) + " " + (head + "x" + long + "y").find(long + "y"))
+}
+
 class Buffer extends blob {
     constructor() { base.constructor(2) }
 }
