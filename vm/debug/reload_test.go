@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"testing/fstest"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
@@ -177,6 +178,18 @@ func TestReloadBytecode(t *testing.T) {
 	mustReload(t, m, stream.String())
 	if got := evaluated(t, m, `return f()`).Int(); got != 10 {
 		t.Errorf("f() = %d, want 10", got)
+	}
+}
+
+func TestReloadOfModules(t *testing.T) {
+	const main = `lib <- dofile("lib.nut")`
+	module := &fstest.MapFile{Data: []byte(`local n = 0; return { function next() { return ++n } }`)}
+	m := vm.New(vm.WithFS(fstest.MapFS{"lib.nut": module}))
+	evaluated(t, m, main+`; held <- lib; lib.next()`)
+	module.Data = []byte(`local n = 0; return { function next() { return n += 10 } }`)
+	mustReload(t, m, main)
+	if got := evaluated(t, m, `return held.next()`).Int(); got != 11 {
+		t.Errorf("next() = %d, want 11", got)
 	}
 }
 
