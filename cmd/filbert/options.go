@@ -24,6 +24,7 @@ const usage = `Usage:
   filbert asm -o OUT FILE          turn a listing into a .cnut
   filbert pack -o OUT FILE...      bundle files or folders; the first is the entry
   filbert watch FILE...            call update() --every 100ms, and reload what changes
+  filbert dap                      serve an editor's debugger on stdin and stdout
   filbert -v | -h                  print the version, or this help
 
 Language:
@@ -38,6 +39,8 @@ Running:
   --max-memory SIZE    stop when live data passes SIZE, such as 64MiB
   --timeout TIME       stop after TIME, such as 2s or 500ms
   --sandbox            leave out the io and system libraries
+  --profile FILE       write where the time went, for go tool pprof
+  --cover FILE         write which lines ran, as LCOV
 
 Packing:
   --strip              leave out line numbers and the names of variables
