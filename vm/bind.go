@@ -26,6 +26,8 @@ func bind(fn any, first position) (engine.NativeFunc, error) {
 	case Native:
 		if fn.call == nil {
 			return nil, errors.New("the Native has no function")
+		} else if first == fromThis && fn.arity == 0 {
+			return nil, errors.New("the Native has no parameter for the receiver")
 		}
 		return fn.bind(first), nil
 	case func(*object.Call) (object.Value, error):
@@ -128,7 +130,7 @@ func (f *goFunc) call(t *engine.Thread) ([]reflect.Value, error) {
 			typ = f.params[i]
 		}
 		arg := reflect.New(typ).Elem()
-		if err := m.decode(t.Arg(f.first+i), arg); err != nil {
+		if err := m.decode(t.Arg(f.first+i), arg, asArgument); err != nil {
 			return nil, argumentError(t, f.first+i, err)
 		}
 		in = append(in, arg)

@@ -60,13 +60,13 @@ func (c Class[T]) definition() classDefinition {
 	return classDefinition{Class[struct{}](c), reflect.TypeFor[T]()}
 }
 
-// defineClass adds to the class that the machine has for a type, so that
+// class adds to the class that the machine has for a type, so that
 // instances made earlier belong to it too.
-func (m *Machine) defineClass(name string, def classDefinition) (engine.Value, error) {
+func (e *encoder) class(name string, def classDefinition) (engine.Value, error) {
 	if !isLive(def.typ) {
 		return engine.Value{}, fmt.Errorf("a Class needs a struct type, and %v is none", def.typ)
 	}
-	c, err := m.classOf(def.typ)
+	c, err := e.m.classOf(def.typ)
 	if err != nil {
 		return engine.Value{}, err
 	}
@@ -85,8 +85,13 @@ func (m *Machine) defineClass(name string, def classDefinition) (engine.Value, e
 			return engine.Value{}, at("."+name, err)
 		}
 	}
+	statics := containerOf(reflect.ValueOf(def.Statics))
+	if err := e.descend(statics); err != nil {
+		return engine.Value{}, err
+	}
+	defer e.ascend(statics)
 	for _, name := range slices.Sorted(maps.Keys(def.Statics)) {
-		v, err := m.encodeNamed(c.name+"."+name, def.Statics[name])
+		v, err := e.value(c.name+"."+name, reflect.ValueOf(def.Statics[name]))
 		if err == nil {
 			err = c.put(name, v)
 		}
@@ -198,7 +203,7 @@ func (c *goClass) method(name string, fn any) (engine.Value, error) {
 	}
 	return c.m.engine.NewNative(c.name+"."+name, func(t *engine.Thread) (engine.Value, error) {
 		if this := t.Arg(0); reflect.TypeOf(this.Data()) != c.pointer {
-			return engine.Value{}, argumentError(t, fromThis, c.notAnInstance(this))
+			return engine.Value{}, argumentError(t, fromThis, mismatch(this, reflect.Zero(c.pointer)))
 		}
 		return run(t)
 	}).Value(), nil

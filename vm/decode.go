@@ -2,6 +2,7 @@ package vm
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -38,15 +39,25 @@ func (m *Machine) Decode(v object.Value, target any) error {
 	if p.Kind() != reflect.Pointer || p.IsNil() {
 		return fmt.Errorf("the target of Decode must point to a variable, and is %s", describeGo(target))
 	}
-	return m.decode(engine.Value(v), p.Elem())
+	return m.decode(engine.Value(v), p.Elem(), asData)
 }
 
-func (m *Machine) decode(v engine.Value, dst reflect.Value) (err error) {
+// A purpose says what a decoded value is for.
+type purpose bool
+
+const (
+	asData purpose = false // the host has asked for it
+	// asArgument is for what a script passes or assigns. There a table must not
+	// pass for one of the host's own objects.
+	asArgument purpose = true
+)
+
+func (m *Machine) decode(v engine.Value, dst reflect.Value, p purpose) (err error) {
 	if decodeScalar(v, dst) {
 		return nil
 	}
 	defer catch(&err)
-	d := decoder{walk[engine.Value]{m: m}}
+	d := decoder{walk[engine.Value]{m: m}, p}
 	return public(d.value(v, dst))
 }
 
@@ -84,6 +95,8 @@ func mismatch(v engine.Value, dst reflect.Value) error {
 	switch data := v.Data(); {
 	case v.IsNumber() && (dst.CanInt() || dst.CanUint() || dst.CanFloat()):
 		return fmt.Errorf("%s %s does not fit in %v", v.Kind(), v, dst.Type())
+	case v.IsHosted() && data == nil:
+		return errors.New("the instance has no Go value yet: call base.constructor first")
 	case blobOf(v) != nil:
 		return fmt.Errorf("cannot use blob as %v", dst.Type())
 	case data != nil:
@@ -97,7 +110,10 @@ func blobOf(v engine.Value) *engine.Blob {
 	return blob
 }
 
-type decoder struct{ walk[engine.Value] }
+type decoder struct {
+	walk[engine.Value]
+	purpose purpose
+}
 
 func (d *decoder) value(v engine.Value, dst reflect.Value) error {
 	if decodeScalar(v, dst) {
@@ -108,13 +124,14 @@ func (d *decoder) value(v engine.Value, dst reflect.Value) error {
 		return d.special(v, dst)
 	}
 	if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil {
-		if data.Type().AssignableTo(typ) {
+		switch {
+		case data.Type().AssignableTo(typ):
 			dst.Set(data)
 			return nil
-		} else if data.Kind() == reflect.Pointer && data.Type().Elem() == typ && !data.IsNil() {
+		case data.Kind() == reflect.Pointer && data.Type().Elem() == typ && !data.IsNil():
 			dst.Set(data.Elem())
 			return nil
-		} else if typ.Kind() != reflect.Pointer || isLive(typ.Elem()) {
+		case typ.Kind() != reflect.Pointer || isLive(typ.Elem()):
 			return mismatch(v, dst)
 		}
 	}
@@ -141,7 +158,7 @@ func (d *decoder) value(v engine.Value, dst reflect.Value) error {
 }
 
 func hasMembers(v engine.Value) bool {
-	return v.Table() != nil || v.Instance() != nil && v.Data() == nil
+	return v.Table() != nil || v.Instance() != nil && !v.IsHosted()
 }
 
 func (d *decoder) within(v engine.Value, dst reflect.Value, fill func(engine.Value, reflect.Value) error) error {
@@ -229,7 +246,7 @@ func naturalType(v engine.Value) reflect.Type {
 // be shared, so it is not written to.
 func (d *decoder) pointer(v engine.Value, dst reflect.Value) error {
 	typ := dst.Type().Elem()
-	if isLive(typ) && !hasMembers(v) {
+	if isLive(typ) && (!hasMembers(v) || d.purpose == asArgument && !d.m.isPlain(typ)) {
 		return mismatch(v, dst)
 	}
 	if err := d.spend(1, max(typ.Size(), valueBytes)); err != nil {

@@ -39,6 +39,9 @@ import (
 // [Machine.Decode], after a leading [context.Context] if it wants the call's. A
 // last result of type error is thrown, and so is a panic. Several other results
 // make an array.
+//
+// So that scripts cannot forge the host's objects, an argument or field of type
+// *T takes a table only if T has no methods, no read-only fields and no Class.
 func (m *Machine) ValueOf(x any) (object.Value, error) {
 	if err := m.check(); err != nil {
 		return object.Value{}, err
@@ -138,6 +141,16 @@ type goContainer struct {
 	typ     reflect.Type
 }
 
+func containerOf(x reflect.Value) goContainer {
+	switch x.Kind() {
+	case reflect.Slice, reflect.Map:
+		return goContainer{x.Pointer(), x.Len(), x.Type()}
+	case reflect.Pointer:
+		return goContainer{x.Pointer(), 0, x.Type()}
+	}
+	return goContainer{}
+}
+
 // About what the machine's objects take, before and for each of their items.
 const (
 	objectBytes = 48
@@ -173,13 +186,7 @@ func (e *encoder) value(name string, x reflect.Value) (engine.Value, error) {
 	case x.CanUint():
 		return engine.Value{}, fmt.Errorf("%v %d does not fit in the machine's integers", x.Type(), x.Uint())
 	}
-	var id goContainer
-	switch x.Kind() {
-	case reflect.Slice, reflect.Map:
-		id = goContainer{x.Pointer(), x.Len(), x.Type()}
-	case reflect.Pointer:
-		id = goContainer{x.Pointer(), 0, x.Type()}
-	}
+	id := containerOf(x)
 	if err := e.descend(id); err != nil {
 		return engine.Value{}, err
 	}
@@ -242,7 +249,7 @@ func (e *encoder) special(name string, x any) (engine.Value, error) {
 		}
 		return x.co.Value(), nil
 	case classDefiner:
-		return m.defineClass(name, x.definition())
+		return e.class(name, x.definition())
 	}
 	run, err := bind(x, afterThis)
 	if err == nil {
@@ -337,7 +344,7 @@ func compareKeys(a, b engine.Value) int {
 
 func (e *encoder) structure(x reflect.Value) (engine.Value, error) {
 	layout := e.m.layoutOf(x.Type())
-	if class := e.m.classes[x.Type()]; layout.opaque || class != nil && class.defined {
+	if layout.opaque || e.m.hasClass(x.Type()) {
 		twin := reflect.New(x.Type())
 		twin.Elem().Set(x)
 		return e.instance(twin, true)

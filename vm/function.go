@@ -108,7 +108,7 @@ func (m *Machine) encodeArgument(i int, arg any) (engine.Value, error) {
 //
 // Its last result must be an error, since any script can fail. A leading
 // [context.Context] is the context of the call. The script's result is converted
-// as by [Machine.Decode]; to give several results, it returns an array.
+// like an argument of a Go function; to give several, it returns an array.
 func (f Function) As(target any) error {
 	if err := f.Err(); err != nil {
 		return err
@@ -172,7 +172,7 @@ func (f Function) callAs(typ reflect.Type, in, out []reflect.Value) error {
 		if len(out) > 1 {
 			item = result.Index(i)
 		}
-		if err := f.m.decode(engine.Value(item), dst); err != nil {
+		if err := f.m.decode(engine.Value(item), dst, asArgument); err != nil {
 			return fmt.Errorf("result: %w", err)
 		}
 	}

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -64,12 +65,12 @@ func (c *goClass) addMembers() error {
 			return err
 		}
 	}
-	type metamethod struct {
+	type member struct {
 		name string
 		run  engine.NativeFunc
 	}
-	for _, meta := range []metamethod{{"_get", c.get}, {"_set", c.set}, {"_nexti", c.next}, {"_cloned", c.clone}} {
-		if err := c.put(meta.name, c.m.engine.NewNative(c.name+"."+meta.name, meta.run).Value()); err != nil {
+	for _, own := range []member{{"constructor", c.refuse}, {"_get", c.get}, {"_set", c.set}, {"_nexti", c.next}, {"_cloned", c.clone}} {
+		if err := c.put(own.name, c.m.engine.NewNative(c.name+"."+own.name, own.run).Value()); err != nil {
 			return err
 		}
 	}
@@ -118,6 +119,11 @@ func (c *goClass) attach(obj engine.Value, p reflect.Value, owned bool) error {
 	} else if owned {
 		size = int(c.typ.Size())
 	}
+	if owned {
+		if err := m.ChargeBytes(size); err != nil {
+			return err
+		}
+	}
 	if err := obj.SetOwnedData(m, p.Interface(), min(size, engine.MaxObjectSize)+wrapperBytes); err != nil {
 		return err
 	}
@@ -140,16 +146,14 @@ const wrapperBytes = 80
 func (c *goClass) structOf(obj engine.Value) (reflect.Value, error) {
 	p := reflect.ValueOf(obj.Data())
 	if !p.IsValid() || p.Type() != c.pointer {
-		return p, c.notAnInstance(obj)
+		return p, mismatch(obj, reflect.Zero(c.pointer))
 	}
 	return p.Elem(), nil
 }
 
-func (c *goClass) notAnInstance(v engine.Value) error {
-	if obj := v.Instance(); obj != nil && obj.Class().Extends(c.class) {
-		return fmt.Errorf("the constructor of %s has not run: call base.constructor first", c.name)
-	}
-	return mismatch(v, reflect.Zero(c.pointer))
+// refuse is the constructor until a Class gives another.
+func (c *goClass) refuse(*engine.Thread) (engine.Value, error) {
+	return engine.Value{}, fmt.Errorf("scripts cannot make a %v, as it has no Class", c.typ)
 }
 
 // errNoMember is how _get and _set say that the search should go on.
@@ -189,7 +193,10 @@ func (c *goClass) field(this engine.Value, f *field) (reflect.Value, error) {
 	if err != nil {
 		return x, err
 	}
-	return x.FieldByIndexErr(f.index)
+	if x, err = x.FieldByIndexErr(f.index); err != nil {
+		return x, errors.New("it is in an embedded struct that is nil")
+	}
+	return x, nil
 }
 
 func (c *goClass) set(t *engine.Thread) (engine.Value, error) {
@@ -210,7 +217,7 @@ func (c *goClass) set(t *engine.Thread) (engine.Value, error) {
 	dst, err := c.field(this, f)
 	if err == nil && !decodeScalar(v, dst) {
 		x := reflect.New(dst.Type()).Elem() // a failure must not leave half a value
-		if err = c.m.decode(v, x); err == nil {
+		if err = c.m.decode(v, x, asArgument); err == nil {
 			dst.Set(x)
 		}
 	}

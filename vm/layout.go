@@ -40,6 +40,18 @@ func (m *Machine) layoutOf(typ reflect.Type) *layout {
 	return l
 }
 
+// hasClass reports whether a Class has been set for the struct type.
+func (m *Machine) hasClass(typ reflect.Type) bool {
+	c := m.classes[typ]
+	return c != nil && c.defined
+}
+
+// isPlain reports whether a struct type is mere data, such as a set of options.
+func (m *Machine) isPlain(typ reflect.Type) bool {
+	return reflect.PointerTo(typ).NumMethod() == 0 && !m.hasClass(typ) &&
+		!slices.ContainsFunc(m.layoutOf(typ).fields, func(f *field) bool { return f.readonly })
+}
+
 func newLayout(typ reflect.Type) *layout {
 	l := &layout{byName: make(map[string]*field), hidden: make(map[string]bool)}
 	var closed, readonly [][]int // embedded fields that pass this on to their own

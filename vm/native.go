@@ -208,18 +208,18 @@ func otherArgument[T any](t *engine.Thread, v *engine.Value, err *error) (x T) {
 	}
 	switch data := v.Data().(type) {
 	case *engine.Blob: // not for the host, even as an any
-	case T:
-		return data
 	case *T:
 		if data != nil {
 			return *data
 		}
+	case T:
+		return data
 	}
 	if *err != nil || decodeScalar(*v, reflect.ValueOf(&x).Elem()) {
 		return x
 	}
 	var escaping T // so that x can stay on the stack
-	if fault := machineOf(t).decode(*v, reflect.ValueOf(&escaping).Elem()); fault != nil {
+	if fault := machineOf(t).decode(*v, reflect.ValueOf(&escaping).Elem(), asArgument); fault != nil {
 		*err = argumentError(t, positionOf(t, v), fault)
 	}
 	return escaping

@@ -9,10 +9,15 @@ func (v Value) IsCallable() bool {
 	return fn.IsFunction()
 }
 
-// SetOwnedData is [Value.SetData] for a Go value that was made for the script,
-// and whose size therefore counts against the memory cap.
+// IsHosted reports whether v is an instance of a class that carries Go data,
+// whether or not it has been given any.
+func (v Value) IsHosted() bool { return v.is(KindInstance) && v.instance().class.hosted }
+
+// SetOwnedData is [Value.SetData] for a Go value of which size bytes count against
+// the memory cap. It charges no steps: whether a Go object needs a new instance
+// depends on Go's collector.
 func (v Value) SetOwnedData(m *Machine, data any, size int) error {
-	if err := m.allocate(size); err != nil {
+	if err := m.Reserve(size); err != nil {
 		return err
 	}
 	if v.SetData(m, data) {
