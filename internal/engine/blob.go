@@ -3,7 +3,7 @@ package engine
 import "unsafe"
 
 // A Blob is the Go value of an instance of the class blob. Package stdlib gives
-// it its methods; it is declared here so that the loop can index it.
+// it its methods; it is declared here so that the machine can index it.
 type Blob struct {
 	Data     []byte
 	Position int // of the next read or write; at most len(Data)
@@ -14,3 +14,21 @@ func (b *Blob) Bytes() []byte { return b.Data }
 
 // MemorySize implements [Sizer].
 func (b *Blob) MemorySize() int { return int(unsafe.Sizeof(*b)) + cap(b.Data) }
+
+var blobIntrinsics = [...]Intrinsic{metaGet: IntrinsicGetByte, metaSet: IntrinsicSetByte}
+
+// blobByte returns the byte that v[key] reads or writes, if v is a blob whose
+// class has left the library's _get or _set in place. Otherwise it returns nil.
+func (v Value) blobByte(key Value, which metamethod) *byte {
+	if !v.is(KindInstance) || !key.isInt() {
+		return nil
+	}
+	class := v.instance().class
+	if fn, _ := class.metamethod(which); !fn.is(KindNative) || fn.native().Intrinsic != blobIntrinsics[which] || !class.members.lacks(key.bits) {
+		return nil
+	}
+	if b, ok := v.Data().(*Blob); ok && key.bits < uint64(len(b.Data)) {
+		return &b.Data[key.bits]
+	}
+	return nil
+}

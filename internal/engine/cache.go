@@ -8,12 +8,22 @@ package engine
 // The loop compares keys by pointer. To make that work, learn replaces an equal
 // key that it meets with the instruction's own.
 
+// locate returns the variable that an access reads or writes, if that is all it
+// does and a short search finds it.
+func (m *Machine) locate(in *instr, obj, key Value, root *Table) *Value {
+	switch {
+	case m.Plain:
+	case in.c == constReg && key.is(KindString):
+		return m.learn(in, obj, root)
+	case obj.is(KindTable) && key.textLen() < bytesPerStep:
+		return obj.table().slot(key)
+	}
+	return nil
+}
+
 // learn tunes an access by name for objects like obj. If all the access does is
 // read or write a variable, in obj or else in root, it returns that variable.
 func (m *Machine) learn(in *instr, obj Value, root *Table) *Value {
-	if in.c != constReg || !in.k.is(KindString) || m.Plain {
-		return nil
-	}
 	reads := in.op == opGet || in.op == opMethod
 	if reads && in.fast == fastNone && m.isBuiltin(in.k) {
 		in.delta = 1 // tells the loop not to go on to the root table
@@ -67,7 +77,7 @@ func (m *Machine) isBuiltin(name Value) bool {
 	return false
 }
 
-// maxQuickHops is how many delegates the loop follows.
+// maxQuickHops is how many delegates learn looks into.
 const maxQuickHops = 4
 
 // tune caches a position, and picks the fast form for the instruction's op.

@@ -8,19 +8,26 @@ import (
 
 // A signal is not a failure. It travels in an error's place to tell the loop,
 // or the caller of a native function, that control has moved.
-type signal string
-
-func (s signal) Error() string { return string(s) }
+type signal uint8
 
 const (
 	// signalDone ends a run of the loop. Its result is in Machine.result.
-	signalDone signal = "the call has returned"
+	signalDone signal = iota + 1
 	// signalMoved comes from a native function that has left its frame in
 	// place and given the loop another one to run.
-	signalMoved signal = "the call goes on in another frame"
+	signalMoved
 	// signalSuspend comes from a native function that wants to suspend.
-	signalSuspend signal = "a request to suspend was not returned to the machine"
+	signalSuspend
 )
+
+// Error is seen only if a host function wraps a signal.
+func (signal) Error() string { return "a request to suspend was not returned to the machine" }
+
+// signalOf returns the signal that err is, or 0.
+func signalOf(err error) signal {
+	s, _ := err.(signal) //nolint:errorlint // signals are never wrapped
+	return s
+}
 
 // maxNesting is the most calls from Go, native callbacks and threads that can
 // wait on each other. Each takes some of Go's stack, of which JavaScript
@@ -55,10 +62,10 @@ func (t *Thread) enterClosure(c *Closure, base, n int, l link) error {
 			return err
 		}
 	}
-	f, err := t.push(base, c.fn.size, l)
-	if err != nil {
+	if err := t.needRoom(base + c.fn.size); err != nil {
 		return err
 	}
+	f := t.push(base, l)
 	f.closure, f.pc = c, c.fn.entry
 	t.m.fuel -= c.fn.cost
 	if t.m.stepwise {
@@ -105,17 +112,19 @@ func (t *Thread) fitArguments(c *Closure, base, n int) error {
 }
 
 func (t *Thread) callNative(fn *Native, base, n int, l link) error {
-	if err := fn.check(t.stack[base : base+n]); err != nil {
+	if args := t.stack[base : base+n]; !fn.accepts(args) {
+		if err := fn.check(args); err != nil {
+			return err
+		}
+	}
+	if err := t.needRoom(base + n); err != nil {
 		return err
 	}
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t)
 	}
 	l.count = int32(n)
-	f, err := t.push(base, n, l)
-	if err != nil {
-		return err
-	}
+	f := t.push(base, l)
 	f.closure, f.native = nil, fn
 	if !fn.env.IsNull() {
 		*f.regs = fn.env
@@ -125,10 +134,14 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t.m.thread)
 	}
-	if err == nil {
+	if f = t.frame; err == nil && f.flags == 0 { // leave, without the call
+		t.frame = f.below()
+		t.store(f.target, result)
+		return nil
+	} else if err == nil {
 		return t.leave(result)
 	}
-	switch s, _ := err.(signal); s { //nolint:errorlint // signals are never wrapped
+	switch signalOf(err) {
 	case signalMoved:
 		return nil
 	case signalSuspend:
@@ -137,8 +150,23 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 	return err
 }
 
+func (t *Thread) returnOp(in *instr) error {
+	result := t.operand(in, in.b)
+	if t.m.stepwise {
+		t.callReturnHooks()
+	}
+	return t.leave(result)
+}
+
 // leave returns from the top frame.
-func (t *Thread) leave(result Value) error { return t.deliver(t.pop(), result) }
+func (t *Thread) leave(result Value) error {
+	if f := t.frame; f.flags == 0 {
+		t.frame = f.below()
+		t.store(f.target, result)
+		return nil
+	}
+	return t.deliver(t.pop(), result)
+}
 
 // deliver gives result to what the link of a finished frame leads to.
 func (t *Thread) deliver(l link, result Value) error {
@@ -163,7 +191,6 @@ func (m *Machine) takeResult() Value {
 	return result
 }
 
-// callOp runs opCall.
 func (t *Thread) callOp(in *instr) error {
 	callee := *t.frame.regs.at(in.b)
 	base, n, l := t.base()+in.c.index(), int(in.x), link{target: in.a}
@@ -173,22 +200,36 @@ func (t *Thread) callOp(in *instr) error {
 	case KindNative:
 		return t.callNative(callee.native(), base, n, l)
 	case KindClass:
-		obj, err := callee.class().Instantiate(t.m)
-		if err != nil {
-			return err
-		}
-		t.store(in.a, obj.Value())
-		constructor := callee.class().constructorOf()
-		if constructor.IsNull() {
-			return nil
-		}
-		t.stack[base] = obj.Value()
-		return t.invoke(constructor, base, n, link{target: noReg})
+		return t.construct(callee.class(), in)
 	}
 	if fn, ok := callee.metamethod(metaCall); ok {
 		return t.enterMetamethod(fn, in.a, callee, t.stack[base:base+n]...)
 	}
 	return t.invoke(callee, base, n, l)
+}
+
+// construct runs a call of a class.
+func (t *Thread) construct(class *Class, in *instr) error {
+	obj, err := class.Instantiate(t.m)
+	if err != nil {
+		return err
+	}
+	t.store(in.a, obj.Value())
+	constructor := class.constructorOf()
+	if constructor.IsNull() {
+		return nil
+	}
+	f := t.frame
+	args := f.regs.at(in.c)
+	args.set(objectBits, &obj.header)
+	if c := constructor.Closure(); c != nil && c.env == nil && f != t.lastFrame && t.fits(c.fn, in, args) && !t.m.stepwise {
+		f = f.above()
+		f.pc, f.regs, f.closure, f.link = c.fn.entry, args, c, link{target: noReg}
+		t.frame = f
+		t.m.fuel -= c.fn.cost
+		return nil
+	}
+	return t.invoke(constructor, indexOf(t.stack, args), int(in.x), link{target: noReg})
 }
 
 // tailCallOp runs opTailCall. What cannot take over the frame is called in the
@@ -223,11 +264,35 @@ func (t *Thread) enterMetamethod(fn Value, target reg, this Value, args ...Value
 		}
 		return err
 	}
+	l := link{target: target, flags: frameMeta}
+	if t.tryEnter(fn.closure(), this, args, l) {
+		return nil
+	}
 	base, err := t.stageCall(this, args)
 	if err != nil {
 		return err
 	}
-	return t.enterClosure(fn.closure(), base, 1+len(args), link{target: target, flags: frameMeta})
+	return t.enterClosure(fn.closure(), base, 1+len(args), l)
+}
+
+// tryEnter is stageCall and enterClosure in one, if the call needs no preparation.
+func (t *Thread) tryEnter(c *Closure, this Value, args []Value, l link) bool {
+	fn, base := c.fn, t.top()
+	if fn.arity != 1+len(args) || !t.hasRoom(base+fn.size) || t.m.stepwise {
+		return false
+	}
+	if c.env != nil {
+		this = c.env.Value()
+	}
+	f := t.push(base, l)
+	f.closure, f.pc = c, fn.entry
+	r := f.regs
+	r.set(this.bits, this.ref)
+	for i := range args {
+		r.at(register(1 + i)).copy(&args[i])
+	}
+	t.m.fuel -= fn.cost
+	return true
 }
 
 func (t *Thread) stageCall(this Value, args []Value) (base int, err error) {
@@ -278,6 +343,13 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, er
 			return Value{}, err
 		}
 	}
+	l := link{target: noReg, flags: frameEntry | flags}
+	if fn.is(KindClosure) && t.tryEnter(fn.closure(), this, args, l) {
+		m.runs++
+		result, err := m.run()
+		m.runs--
+		return result, err
+	}
 	if !fn.IsFunction() {
 		return t.callObject(fn, this, args, flags)
 	}
@@ -287,11 +359,11 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, er
 	}
 	m.runs++
 	pinned := t.pinned
-	err = t.invoke(fn, base, 1+len(args), link{target: noReg, flags: frameEntry | flags})
+	err = t.invoke(fn, base, 1+len(args), l)
 	var result Value
 	if err == nil {
 		result, err = m.run()
-	} else if t.pinned != pinned || err == signalDone { //nolint:errorlint // signals are never wrapped
+	} else if t.pinned != pinned || signalOf(err) == signalDone {
 		result, err = m.resume(err)
 	}
 	m.runs--

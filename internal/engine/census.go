@@ -117,6 +117,7 @@ func (c *census) scan(v Value) int {
 		if g.closure != nil {
 			c.reach(&g.closure.header)
 		}
+		clear(g.regs[len(g.regs):cap(g.regs)]) // left by an earlier yield
 		c.visit(g.regs...)
 		return generatorSize + cap(g.regs)*valueSize + cap(g.traps)*trapSize
 	case KindThread:

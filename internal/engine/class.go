@@ -176,10 +176,13 @@ func (c *Class) Next(position int) (key, value Value, next int) {
 
 // Instantiate returns an instance whose constructor has not run.
 func (c *Class) Instantiate(m *Machine) (*Instance, error) {
-	for link := c; link != nil && !link.locked; link = link.base {
-		link.locked = true
-	}
 	return m.newInstance(c, c.defaults)
+}
+
+func (c *Class) lock() {
+	for ; c != nil && !c.locked; c = c.base {
+		c.locked = true
+	}
 }
 
 // constructorOf returns the function that sets up a new instance, or null.

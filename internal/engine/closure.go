@@ -93,8 +93,7 @@ func canBind(env Value) bool {
 	return env.is(KindTable) || env.is(KindInstance) || env.is(KindClass) || env.is(KindArray)
 }
 
-// makeClosure runs opClosure.
-func (t *Thread) makeClosure(in *instr) error {
+func (t *Thread) closureOp(in *instr) error {
 	f := t.frame
 	fn := f.closure.fn.child(t.m, int(in.x))
 	c := t.m.allocateClosure(fn)

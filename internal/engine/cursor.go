@@ -4,10 +4,11 @@ package engine
 //
 // The unsafe code here rests on these invariants:
 //   - Code came from verified bytecode, so its jumps stay inside it and its
-//     registers are below function.size. It ends with a guard instruction.
+//     registers are below function.size. A guard instruction lies at each end.
 //   - A frame is pushed only once its registers lie inside Thread.stack.
 //   - Frames are stepped only within Thread.frames, whose first is a sentinel
 //     that never returns.
+//   - A table has a power of two of nodes, and its chains stay among them.
 //   - When the stack or the frames move, every pointer into them is renewed,
 //     so none may be held across a call that can run script code.
 //
@@ -38,6 +39,9 @@ func (r reg) index() int { return int(r / nextReg) }
 // at returns register r of the frame that starts at v.
 func (v *Value) at(r reg) *Value { return (*Value)(unsafe.Add(unsafe.Pointer(v), r)) }
 
+// plus returns the value i places after v.
+func (v *Value) plus(i int) *Value { return (*Value)(unsafe.Add(unsafe.Pointer(v), i*valueSize)) }
+
 // span returns the n values that start at v.
 func (v *Value) span(n int) []Value { return unsafe.Slice(v, n) }
 
@@ -45,11 +49,25 @@ func (v *Value) position() uintptr { return uintptr(unsafe.Pointer(v)) }
 
 func (in *instr) next() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), instrSize)) }
 
+// instrStride never changes. Were it a constant, Go would fold it into each
+// operand's address, and the loop would need a register for both pointers.
+var instrStride = instrSize
+
+// advance is next, for the head of the loop.
+func (in *instr) advance() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), instrStride)) }
+
+func (in *instr) previous() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), -instrSize)) }
+
 // target returns where a jump goes.
 func (in *instr) target() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in), int32(in.x))) }
 
 func (f *frame) above() *frame { return (*frame)(unsafe.Add(unsafe.Pointer(f), frameSize)) }
 func (f *frame) below() *frame { return (*frame)(unsafe.Add(unsafe.Pointer(f), -frameSize)) }
+
+// node returns node i, which is a masked hash or a link of a chain.
+func (t *Table) node(i int) *node {
+	return (*node)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(t.nodes)), i*nodeSize))
+}
 
 func widthOf[I constraints.Signed]() uint64 { return 8 * uint64(unsafe.Sizeof(I(0))) }
 

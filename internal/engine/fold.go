@@ -14,6 +14,7 @@ func (l *listing) fold() {
 	v.propagateConstants()
 	if v.solve() {
 		v.dropDeadResults()
+		v.prefillLiterals()
 		v.mergePairs()
 	}
 }

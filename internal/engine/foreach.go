@@ -1,6 +1,5 @@
 package engine
 
-// forEachOp runs opForEach.
 func (t *Thread) forEachOp(in *instr) error {
 	container, position := t.operand(in, in.b), t.operand(in, in.d+2*nextReg)
 	if g := container.Generator(); g != nil && !g.running {
@@ -82,7 +81,10 @@ func (t *Thread) nextByMetamethod(container, position Value) (key, value, next V
 	if key, err = t.Call(fn, container, position); err != nil || key.IsNull() {
 		return Value{}, value, next, err
 	}
-	if value, err = t.Get(container, key); err != nil {
+	if b := container.blobByte(key, metaGet); b != nil {
+		value = Int(int64(*b))
+		t.m.fuel--
+	} else if value, err = t.Get(container, key); err != nil {
 		err = Errorf("_nexti returned an invalid idx")
 	}
 	return key, value, key, err

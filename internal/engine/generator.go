@@ -36,7 +36,6 @@ func (t *Thread) makeGenerator() error {
 	return t.yield(g, len(fn.proto.Params), g.Value())
 }
 
-// yieldOp runs opYield.
 func (t *Thread) yieldOp(in *instr) error {
 	f := t.frame
 	if f.flags&frameGenerator == 0 {
@@ -52,7 +51,11 @@ func (t *Thread) yield(g *Generator, live int, result Value) error {
 	}
 	f := t.frame
 	g.closure, g.pc, g.running = f.closure, f.pc, false
-	g.regs = append(g.regs[:0], f.regs.span(max(live, 1))...)
+	g.regs = g.regs[:max(live, 1)]
+	saved, r := g.regs, f.regs
+	for i := range saved {
+		saved[i].copy(r.at(register(i)))
+	}
 	if f.flags&frameTraps != 0 {
 		g.traps = append(g.traps[:0], t.traps[t.firstTrap():]...)
 		t.m.fuel -= int64(len(g.traps) / itemsPerStep)
@@ -61,7 +64,6 @@ func (t *Thread) yield(g *Generator, live int, result Value) error {
 	return t.leave(result)
 }
 
-// resumeOp runs opResume.
 func (t *Thread) resumeOp(in *instr) error {
 	v := t.operand(in, in.b)
 	if !v.is(KindGenerator) {
@@ -80,14 +82,15 @@ func (t *Thread) resume(g *Generator, l link) error {
 	}
 	fn := g.closure.fn
 	l.flags |= frameGenerator
-	f, err := t.push(t.top(), fn.size, l)
-	if err != nil {
+	base := t.top()
+	if err := t.needRoom(base + fn.size); err != nil {
 		return err
 	}
+	f := t.push(base, l)
 	f.closure, f.pc, f.kept = g.closure, g.pc, &g.header
-	regs := f.regs.span(len(g.regs))
+	r := f.regs
 	for i, v := range g.regs {
-		regs[i].set(v.bits, v.ref)
+		r.at(register(i)).set(v.bits, v.ref)
 	}
 	for _, saved := range g.traps {
 		saved.depth = int32(t.Depth())

@@ -2,29 +2,10 @@ package engine
 
 // The loop's helpers. Each has to stay cheap enough for Go to inline.
 
-// spend takes steps from the fuel, unless that would call for a checkpoint.
-func (m *Machine) spend(steps int64) bool {
-	left := m.fuel - steps
-	if left > 0 {
-		m.fuel = left
-	}
-	return left > 0
-}
-
 // fits reports whether the call in can enter fn as it is, with its registers at
 // regs.
 func (t *Thread) fits(fn *function, in *instr, regs *Value) bool {
 	return fn.arity == int(in.x) && regs.position()+fn.bytes <= t.stackEnd
-}
-
-// item returns v[key] if v is an array that has it, or else nil.
-func (v *Value) item(key *Value) *Value {
-	if v.is(KindArray) && key.isInt() {
-		if items := v.array().items; key.bits < uint64(len(items)) {
-			return &items[key.bits]
-		}
-	}
-	return nil
 }
 
 // length returns the length of an array, string or table, or else null.

@@ -21,16 +21,30 @@ var (
 	_ = [1]struct{}{}[unsafe.Offsetof(Instance{}.class)-unsafe.Offsetof(Value{}.ref)]
 )
 
-// newInstance returns an instance of the locked class c with the given fields.
+// newInstance returns an instance of c with the given fields.
 func (m *Machine) newInstance(c *Class, fields []Value) (*Instance, error) {
+	c.lock()
 	if err := m.allocate((1 + len(fields)) * valueSize); err != nil {
 		return nil, err
 	}
-	block := make([]Value, 1+len(fields))
-	for i, v := range fields {
-		block[1+i].set(v.bits, v.ref)
+	// Go allocates a type of fixed size faster than a slice.
+	var first *Value
+	switch len(fields) {
+	case 1:
+		first = &new([2]Value)[0]
+	case 2:
+		first = &new([3]Value)[0]
+	case 3:
+		first = &new([4]Value)[0]
+	case 4:
+		first = &new([5]Value)[0]
+	default:
+		first = &make([]Value, 1+len(fields))[0]
 	}
-	obj := (*Instance)(unsafe.Pointer(&block[0]))
+	for i, v := range fields {
+		first.plus(1+i).set(v.bits, v.ref)
+	}
+	obj := (*Instance)(unsafe.Pointer(first))
 	obj.kind, obj.class = KindInstance, c
 	return obj, nil
 }

@@ -33,15 +33,15 @@ const (
 	opClose        // close the outers from register d on
 	opClosure      // a = a closure of child x, bound to b
 
-	opNewTable  // a = a table with room for x keys
+	opNewTable  // a = a table with room for x keys, or with the keys of k
 	opNewArray  // a = an array with room for x items
 	opNewClass  // a = a class that extends b and has attributes c
 	opAppend    // append c to b
 	opGet       // a = b[c]
 	opMethod    // a = b[c], and register d = b
-	opSet       // a = b[c] = d
 	opUpdate    // a = b[c] = b[c] mode d, or + delta if d is noReg
 	opPostfix   // a = b[c], and b[c] += delta
+	opSet       // a = b[c] = d
 	opNewSlot   // a = b[c] <- d
 	opNewMember // declare b[c] = d, with the flags in mode
 	opDelete    // a = delete b[c]
@@ -83,6 +83,8 @@ const (
 	// resumes it and skips nothing.
 	opForEach
 	opPostForEach // if the generator b is dead
+
+	numOps
 )
 
 func (o op) jumps() bool { return o >= opJump }

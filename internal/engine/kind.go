@@ -26,6 +26,8 @@ const (
 	numKinds
 )
 
+var functionName, userDataName = Static("function"), Static("userdata")
+
 var kindNames = [numKinds]Value{
 	KindNull:        Static("null"),
 	KindInt:         Static("integer"),
@@ -34,13 +36,13 @@ var kindNames = [numKinds]Value{
 	KindString:      Static("string"),
 	KindTable:       Static("table"),
 	KindArray:       Static("array"),
-	KindUserData:    Static("userdata"),
-	KindClosure:     Static("function"),
-	KindNative:      Static("function"),
+	KindUserData:    userDataName,
+	KindClosure:     functionName,
+	KindNative:      functionName,
 	KindGenerator:   Static("generator"),
-	KindUserPointer: Static("userdata"),
+	KindUserPointer: userDataName,
 	KindThread:      Static("thread"),
-	kindFunction:    Static("function"),
+	kindFunction:    functionName,
 	KindClass:       Static("class"),
 	KindInstance:    Static("instance"),
 	KindWeakRef:     Static("weakref"),

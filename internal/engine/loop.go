@@ -33,10 +33,10 @@ func (m *Machine) settle(err error) (result Value, done bool, _ error) {
 	if err == nil {
 		err = m.checkpoint()
 	}
-	if err != nil && err != signalDone { //nolint:errorlint // signals are never wrapped
+	if err != nil && signalOf(err) != signalDone {
 		err = m.unwind(err)
 	}
-	if err == signalDone { //nolint:errorlint // as above
+	if signalOf(err) == signalDone {
 		return m.takeResult(), true, nil
 	}
 	return Value{}, err != nil, err
@@ -50,16 +50,16 @@ func (in *instr) source(regs *Value, r reg) *Value {
 	return regs.at(r)
 }
 
-// branch returns the instruction that follows a jump.
+// jump returns the instruction before in's target. Each turn of the loop begins
+// by stepping forward, which spares most cases a second branch.
+func (in *instr) jump() *instr { return in.target().previous() }
+
 func (in *instr) branch(taken bool) *instr {
 	if taken {
-		return in.target()
+		return in.jump()
 	}
-	return in.next()
+	return in
 }
-
-func bothInts(x, y *Value) bool   { return x.isInt() && y.isInt() }
-func bothFloats(x, y *Value) bool { return x.isFloat() && y.isFloat() }
 
 func intOrder(x, y *Value) order {
 	if int64(x.bits) < int64(y.bits) {
@@ -91,16 +91,19 @@ func toFloat[F constraints.Float](v *Value) F {
 //nolint:gocritic // if-else chains here are ordered by how often they hold
 func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) {
 	for {
-		t := m.thread
-		f := t.frame
+		f := m.thread.frame
 		in, r := f.pc, f.regs
 		var x, y, dst *Value
 		var outcome order
+		var err error
 		if m.stepwise {
 			goto general
 		}
-		for {
+		for in = in.previous(); ; {
+			in = in.advance()
 			switch in.fast {
+			case fastNone, fastLast:
+				goto general
 			case fastSkip:
 			case fastLoad:
 				r.at(in.a).copy(&in.k)
@@ -128,28 +131,28 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto assign
 
 			case fastAdd:
-				if x, y, dst = r.at(in.b), r.at(in.c), r.at(in.a); bothInts(x, y) {
-					dst.setInt(int64(I(x.bits + y.bits)))
-				} else if bothFloats(x, y) {
-					dst.setFloat(float64(F(x.float() + y.float())))
+				if x, y = r.at(in.b), r.at(in.c); x.isInt() && y.isInt() {
+					r.at(in.a).setInt(int64(I(x.bits + y.bits)))
+				} else if x.isFloat() && y.isFloat() {
+					r.at(in.a).setFloat(float64(F(x.float() + y.float())))
 				} else {
-					goto arith
+					goto anyArith
 				}
 			case fastSub:
-				if x, y, dst = r.at(in.b), r.at(in.c), r.at(in.a); bothInts(x, y) {
-					dst.setInt(int64(I(x.bits - y.bits)))
-				} else if bothFloats(x, y) {
-					dst.setFloat(float64(F(x.float() - y.float())))
+				if x, y = r.at(in.b), r.at(in.c); x.isInt() && y.isInt() {
+					r.at(in.a).setInt(int64(I(x.bits - y.bits)))
+				} else if x.isFloat() && y.isFloat() {
+					r.at(in.a).setFloat(float64(F(x.float() - y.float())))
 				} else {
-					goto arith
+					goto anyArith
 				}
 			case fastMul:
-				if x, y, dst = r.at(in.b), r.at(in.c), r.at(in.a); bothInts(x, y) {
-					dst.setInt(int64(I(x.bits * y.bits)))
-				} else if bothFloats(x, y) {
-					dst.setFloat(float64(F(x.float() * y.float())))
+				if x, y = r.at(in.b), r.at(in.c); x.isInt() && y.isInt() {
+					r.at(in.a).setInt(int64(I(x.bits * y.bits)))
+				} else if x.isFloat() && y.isFloat() {
+					r.at(in.a).setFloat(float64(F(x.float() * y.float())))
 				} else {
-					goto arith
+					goto anyArith
 				}
 			case fastAddInt:
 				if x = r.at(in.b); !x.isInt() {
@@ -184,7 +187,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				}
 				r.at(in.a).setInt(int64(x.bits) >> (in.k.bits & 31))
 			case fastBitwise:
-				if x, y = in.source(r, in.b), in.source(r, in.c); !bothInts(x, y) {
+				if x, y = in.source(r, in.b), in.source(r, in.c); !x.isInt() || !y.isInt() {
 					goto general
 				}
 				r.at(in.a).setInt(int64(I(bitwise(in.mode, x.bits, y.bits, widthOf[I]()))))
@@ -210,7 +213,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case fastNot:
 				r.at(in.a).setBool(!r.at(in.b).Truth())
 			case fastThreeWay:
-				if x, y = r.at(in.b), r.at(in.c); !bothInts(x, y) {
+				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
 					goto general
 				}
 				r.at(in.a).setInt(int64(intOrder(x, y)>>1) - 1)
@@ -225,43 +228,44 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto compare
 
 			case fastJump:
-				in = in.target()
-				continue
+				in = in.jump()
 			case fastLoop:
-				if !m.spend(int64(in.k.bits)) {
-					goto general
+				m.fuel -= int64(in.k.bits)
+				if in = in.jump(); m.fuel <= 0 {
+					goto checkpoint
 				}
-				in = in.target()
-				continue
+			case fastLoopTest:
+				m.fuel -= int64(in.k.bits)
+				if in = in.jump(); m.fuel <= 0 {
+					goto checkpoint
+				}
+				in = in.next()
+				if x, y = r.at(in.b), in.source(r, in.c); !x.isInt() || !y.isInt() {
+					goto compare
+				}
+				in = in.branch(intOrder(x, y)&in.mode != 0)
 			case fastCountTo:
-				back := in.next()
-				test := back.target()
-				if x, y = r.at(in.b), r.at(test.c); !bothInts(x, y) || !m.spend(int64(back.k.bits)) {
+				test := in.next().target()
+				if x, y = r.at(in.b), test.source(r, test.c); !x.isInt() || !y.isInt() {
 					goto general
 				}
 				x.bits = uint64(I(x.bits) + I(in.delta))
-				in = test.branch(intOrder(x, y)&test.mode != 0)
-				continue
-			case fastCountToInt:
-				back := in.next()
-				test := back.target()
-				if x = r.at(in.b); !x.isInt() || !m.spend(int64(back.k.bits)) {
-					goto general
+				m.fuel -= int64(in.next().k.bits)
+				if in = test.branch(intOrder(x, y)&test.mode != 0); m.fuel <= 0 {
+					goto checkpoint
 				}
-				x.bits = uint64(I(x.bits) + I(in.delta))
-				in = test.branch(intOrder(x, &test.k)&test.mode != 0)
-				continue
 			case fastJumpIfFalse:
-				in = in.branch(!r.at(in.b).Truth())
-				continue
+				if x = r.at(in.b); x.bits == 0 || x.bits == negativeZero && x.isFloat() {
+					in = in.jump()
+				}
 			case fastJumpIfTrue:
-				in = in.branch(r.at(in.b).Truth())
-				continue
+				if x = r.at(in.b); x.bits != 0 && (x.bits != negativeZero || !x.isFloat()) {
+					in = in.jump()
+				}
 			case fastAndOr:
 				if x = r.at(in.b); x.Truth() == (in.op == opOr) {
 					r.at(in.a).copy(x)
-					in = in.target()
-					continue
+					in = in.jump()
 				}
 			case fastJumpEqualConst:
 				if x = r.at(in.b); x.bits != in.k.bits && !x.isFloat() {
@@ -269,69 +273,60 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				} else if *x != in.k {
 					goto equality
 				}
-				in = in.target()
-				continue
+				in = in.jump()
 			case fastJumpUnequalConst:
 				if x = r.at(in.b); x.bits != in.k.bits && !x.isFloat() {
-					in = in.target()
-					continue
+					in = in.jump()
 				} else if *x != in.k {
 					goto equality
 				}
 			case fastJumpLess:
-				if x, y = r.at(in.b), r.at(in.c); !bothInts(x, y) {
+				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) < int64(y.bits))
-				continue
 			case fastJumpNotLess:
-				if x, y = r.at(in.b), r.at(in.c); !bothInts(x, y) {
+				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) >= int64(y.bits))
-				continue
 			case fastJumpGreater:
-				if x, y = r.at(in.b), r.at(in.c); !bothInts(x, y) {
+				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) > int64(y.bits))
-				continue
 			case fastJumpNotGreater:
-				if x, y = r.at(in.b), r.at(in.c); !bothInts(x, y) {
+				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) <= int64(y.bits))
-				continue
 			case fastJumpLessInt:
 				if x = r.at(in.b); !x.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) < int64(in.k.bits))
-				continue
 			case fastJumpNotLessInt:
 				if x = r.at(in.b); !x.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) >= int64(in.k.bits))
-				continue
 			case fastJumpGreaterInt:
 				if x = r.at(in.b); !x.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) > int64(in.k.bits))
-				continue
 			case fastJumpNotGreaterInt:
 				if x = r.at(in.b); !x.isInt() {
 					goto compare
 				}
 				in = in.branch(int64(x.bits) <= int64(in.k.bits))
-				continue
 
 			case fastLoopForEach:
-				if !m.spend(int64(in.k.bits)) {
-					goto general
+				m.fuel -= int64(in.k.bits)
+				if in = in.jump(); m.fuel <= 0 {
+					goto checkpoint
 				}
-				in = in.target()
+				in = in.next()
 				fallthrough
 			case fastForEach:
 				x, dst = r.at(in.b), r.at(in.d)
@@ -344,7 +339,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				case KindArray:
 					items := x.array().items
 					if i >= uint64(len(items)) {
-						in = in.target()
+						in = in.jump()
 						continue
 					} else if items[i].bits == weakBits {
 						goto general
@@ -380,12 +375,19 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case fastGetIndex:
 				y = r.at(in.c)
 				goto index
+			case fastLoadSetIndex:
+				r.at(in.a).copy(&in.k)
+				in = in.next()
+				fallthrough
 			case fastSetIndex:
-				x, y = r.at(in.b), in.source(r, in.c)
-				if dst = x.item(y); dst == nil {
+				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindArray) || !y.isInt() || y.bits >= uint64(len(x.array().items)) {
 					goto entry
 				}
+				dst = &x.array().items[y.bits]
 				goto write
+			case fastNewSlot:
+				x, y = r.at(in.b), in.source(r, in.c)
+				goto entry
 			case fastExists:
 				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || y.IsNull() || y.isFloat() {
 					goto general
@@ -430,7 +432,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				y = &x.table().nodes[in.x].value
 				goto found
 			case fastLen:
-				if x = r.at(in.b); x.is(KindArray) && m.spend(1) {
+				if x = r.at(in.b); x.is(KindArray) {
+					m.fuel--
 					length := x.array().Len()
 					r.at(in.d).copy(x)
 					r.at(in.a).setInt(int64(length))
@@ -472,8 +475,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				dst = &x.table().nodes[in.x].value
 				goto update
 
-			case fastMoveCall:
-				r.at(in.a).copy(r.at(in.b))
+			case fastLoadCall, fastMoveCall:
+				r.at(in.a).copy(in.source(r, in.b))
 				in = in.next()
 				fallthrough
 			case fastCall:
@@ -481,7 +484,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto intrinsic
 				}
 				c, args := x.closure(), r.at(in.c)
-				if f == t.lastFrame || !t.fits(c.fn, in, args) || !m.spend(c.fn.cost) {
+				if f == m.thread.lastFrame || !m.thread.fits(c.fn, in, args) {
 					goto general
 				}
 				if c.env != nil {
@@ -490,55 +493,55 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				f.pc = in.next()
 				f = f.above()
 				f.regs, f.closure, f.link = args, c, link{target: in.a}
-				in, r = c.fn.entry, args
-				continue
+				in, r = c.fn.entry.previous(), args
+				if m.fuel -= c.fn.cost; m.fuel <= 0 {
+					goto checkpoint
+				}
 			case fastTailCall:
 				if x = r.at(in.b); !x.is(KindClosure) {
 					goto intrinsic
 				}
 				c := x.closure()
-				if c.env != nil || f.flags&(frameCaptured|frameTraps) != 0 || !t.fits(c.fn, in, r) || !m.spend(c.fn.cost) {
+				if c.env != nil || f.flags&(frameCaptured|frameTraps) != 0 || !m.thread.fits(c.fn, in, r) {
 					goto general
 				}
 				for i := range reg(in.x) {
 					r.at(i * nextReg).copy(r.at(in.c + i*nextReg))
 				}
-				f.closure, in = c, c.fn.entry
-				continue
+				f.closure, in = c, c.fn.entry.previous()
+				if m.fuel -= c.fn.cost; m.fuel <= 0 {
+					goto checkpoint
+				}
 			case fastReturn:
 				x = in.source(r, in.b)
 				if f.flags != 0 {
 					if f.flags&^(framePins|frameReports) != 0 {
 						goto general
 					}
-					if t.pinned--; f.flags&frameEntry != 0 {
-						t.frame = f.below()
+					if m.thread.pinned--; f.flags&frameEntry != 0 {
+						m.thread.frame = f.below()
 						return *x, nil
 					}
 				}
 				target := f.target
 				f = f.below()
-				in, r = f.pc, f.regs
+				in, r = f.pc.previous(), f.regs
 				if target != noReg {
 					r.at(target).copy(x)
 				}
-				continue
 			case fastPushTrap:
-				if !t.tryPushTrap(f, in) {
+				if !m.thread.tryPushTrap(f, in) {
 					goto general
 				}
 			case fastPopTrap:
-				if in.x != 1 || !t.tryPopTrap(f) {
+				if in.x != 1 || !m.thread.tryPopTrap(f) {
 					goto general
 				}
-			default:
-				goto general
 			}
-			in = in.next()
 			continue
 
 		write: // set or update the variable dst
-			if in.op != opSet {
+			if in.op < opSet {
 				goto update
 			}
 			y = r.at(in.d)
@@ -547,7 +550,6 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			if in.a != noReg {
 				r.at(in.a).copy(y)
 			}
-			in = in.next()
 			continue
 
 		update: // the variable dst, in place
@@ -568,13 +570,12 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					r.at(in.a).setInt(int64(old))
 				}
 			}
-			in = in.next()
 			continue
 
 		anyArith:
 			x, y, dst = in.source(r, in.b), in.source(r, in.c), r.at(in.a)
 		arith: // *dst = *x mode *y
-			if op := metamethod(in.mode); bothInts(x, y) {
+			if op := metamethod(in.mode); x.isInt() && y.isInt() {
 				if op >= metaDiv && int64(y.bits) <= 0 {
 					goto general
 				}
@@ -587,7 +588,6 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			if in.op == opUpdate && in.a != noReg {
 				r.at(in.a).copy(dst)
 			}
-			in = in.next()
 			continue
 
 		equality:
@@ -604,7 +604,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			goto decided
 
 		compare:
-			if x, y = r.at(in.b), in.source(r, in.c); bothInts(x, y) {
+			if x, y = r.at(in.b), in.source(r, in.c); x.isInt() && y.isInt() {
 				outcome = intOrder(x, y)
 			} else if !x.IsNumber() || !y.IsNumber() {
 				goto general
@@ -623,22 +623,17 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				continue
 			}
 			r.at(in.a).setBool(outcome&in.mode != 0)
-			in = in.next()
 			continue
 
 		index: // read b[*y]
-			x = r.at(in.b)
-			if dst = x.item(y); dst == nil {
-				if x.is(KindString) && y.isInt() && y.bits < uint64(x.textLen()) && in.d == noReg {
-					r.at(in.a).setInt(x.char(y.bits))
-					in = in.next()
-					continue
-				}
-				goto entry
+			if x = r.at(in.b); x.is(KindArray) && y.isInt() && y.bits < uint64(len(x.array().items)) {
+				y = &x.array().items[y.bits]
+				goto found
 			}
-			y = dst
-			goto found
-
+			if x.is(KindString) && y.isInt() && y.bits < uint64(x.textLen()) && in.d == noReg {
+				r.at(in.a).setInt(x.char(y.bits))
+				continue
+			}
 		entry: // read or write (*x)[*y], if *x is a table that has it
 			if !x.is(KindTable) || y.IsNull() {
 				goto general
@@ -651,68 +646,64 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			goto write
 
 		member: // read the name k from *x, without a good guess
-			{
-				kind, bits := x.Kind(), in.k.bits
-				switch kind {
-				case KindInstance, KindClass:
-					class := x.class()
-					if kind == KindInstance {
-						class = x.instance().class
+			switch x.Kind() {
+			case KindInstance, KindClass:
+				class := x.class()
+				if x.ref.kind == KindInstance {
+					class = x.instance().class
+				}
+				n := class.members.candidate(in.k.bits)
+				if n.key == in.k {
+					if position, isField := memberPosition(n.value); !isField {
+						y = &class.methods[position].value
+					} else if x.ref.kind == KindInstance {
+						y = x.instance().field(position)
+					} else {
+						goto general
 					}
-					n := class.members.candidate(bits)
+					goto found
+				}
+				if !class.members.rulesOut(n, in.k.bits) || class.metamethods[metaGet] != nil {
+					goto general
+				}
+			case KindTable:
+				for link := x.table(); link != nil; link = link.delegate {
+					n := link.candidate(in.k.bits)
 					if n.key == in.k {
-						if position, isField := memberPosition(n.value); !isField {
-							y = &class.methods[position].value
-						} else if kind == KindInstance {
-							y = x.instance().field(position)
-						} else {
-							goto general
-						}
+						y = &n.value
 						goto found
 					}
-					if !class.members.rulesOut(n, bits) || class.metamethods[metaGet] != nil {
+					if !link.rulesOut(n, in.k.bits) {
 						goto general
 					}
-				case KindTable:
-					mayIntercept := false
-					for link, hops := x.table(), 0; link != nil; link, hops = link.delegate, hops+1 {
-						n := link.candidate(bits)
-						if n.key == in.k {
-							y = &n.value
-							goto found
-						}
-						if hops > maxQuickHops || !link.rulesOut(n, bits) {
+					if getBits := metamethodNames[metaGet].bits; link != x.table() {
+						if m.fuel--; m.fuel <= 0 || !link.rulesOut(link.candidate(getBits), getBits) {
 							goto general
 						}
-						mayIntercept = mayIntercept || hops > 0 && !link.lacks(metamethodNames[metaGet].bits)
 					}
-					if mayIntercept {
-						goto general
-					}
-				default:
-					goto general
 				}
-				if Kind(in.mode) == kind {
-					y = &m.delegates[kind].nodes[in.x].value
-				} else if n := f.closure.root.candidate(bits); n.key == in.k && in.b == 0 && in.delta == 0 {
-					y = &n.value
-				} else {
-					goto general
-				}
+			default:
+				goto general
 			}
-		found: // *y is the member of *x
+			if Kind(in.mode) == r.at(in.b).ref.kind {
+				y = &m.delegates[in.mode].nodes[in.x].value
+			} else if n := f.closure.root.candidate(in.k.bits); n.key == in.k && in.b == 0 && in.delta == 0 {
+				y = &n.value
+			} else {
+				goto general
+			}
+		found: // *y is the member of b
 			if y.bits == weakBits {
 				goto general
 			}
 			if in.d != noReg {
-				r.at(in.d).copy(x)
+				r.at(in.d).copy(r.at(in.b))
 			}
 			r.at(in.a).copy(y)
-			in = in.next()
 			continue
 
 		intrinsic: // call *x, if it is a library function with a short common case
-			if !x.is(KindNative) || in.x > 2 || m.fuel <= 1 {
+			if !x.is(KindNative) || in.x > 2 {
 				goto general
 			}
 			{
@@ -760,17 +751,19 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					r.at(in.a).set(result.bits, result.ref)
 				}
 			}
-			in = in.next()
 		}
 
+	checkpoint: // the fuel has run out after in
+		f.pc, m.thread.frame = in.next(), f
+		goto settle
 	general:
-		f.pc, t.frame = in.next(), f
-		var err error
+		f.pc, m.thread.frame = in.next(), f
 		if m.stepwise {
-			err = t.stepTraced(in)
+			err = m.thread.stepTraced(in)
 		} else {
-			err = t.step(in)
+			err = m.thread.step(in)
 		}
+	settle:
 		if err != nil || m.fuel <= 0 {
 			if result, done, err := m.settle(err); done {
 				return result, err

@@ -74,14 +74,14 @@ func (l *listing) finish() (code []instr, origins []int32) {
 			kept++
 		}
 	}
-	code = l.code[:kept]
-	for i := range code {
+	// The guards never run. They let the loop point just outside the code.
+	code = make([]instr, 1+kept+1)[1:]
+	for i := range copy(code, l.code[:kept]) {
 		if in := &code[i]; in.op.jumps() {
 			in.x = uint32((moved[in.x] - i) * instrSize)
 		}
 	}
-	// The guard never runs. It lets pc point past the last real instruction.
-	return append(code, instr{}), append(l.origins[:kept], l.origins[kept-1])
+	return code, append(l.origins[:kept], l.origins[kept-1])
 }
 
 func (l *listing) emit(o op, a, b, c reg) *instr {

@@ -127,6 +127,14 @@ func (m *Machine) Name(s string) Value {
 	if v, ok := m.names[s]; ok {
 		return v
 	}
+	if len(s) == 1 {
+		return chars[s[0]]
+	}
+	for _, name := range &kindNames { // so that typeof x == "table" compares pointers
+		if name.text() == s {
+			return name
+		}
+	}
 	m.note(textHeaderSize + len(s))
 	v := copyText(s, 0)
 	if len(s) <= bytesPerStep {

@@ -17,12 +17,13 @@ type Native struct {
 	Intrinsic Intrinsic
 	Func      NativeFunc
 	env       Value
+	refused   uint64 // the kinds that the first of Types leave out
 }
 
 // A NativeFunc finds its arguments in the thread's current frame.
 type NativeFunc func(t *Thread) (Value, error)
 
-// An Intrinsic names a library function whose common case the loop runs itself.
+// An Intrinsic names a library function whose common case the machine runs itself.
 type Intrinsic uint8
 
 // The intrinsics.
@@ -35,6 +36,8 @@ const (
 	IntrinsicAbs
 	IntrinsicFabs
 	IntrinsicSqrt
+	IntrinsicGetByte
+	IntrinsicSetByte
 )
 
 // A TypeMask is a set of kinds.
@@ -51,7 +54,7 @@ func NewNative(name string, arity int, types string, fn NativeFunc) (*Native, er
 	serial := hashText(name) | 1<<31
 	return &Native{
 		header: header{kind: KindNative, flags: flagShared | flagStatic, serial: serial},
-		Name:   name, Arity: arity, Types: masks, Func: fn,
+		Name:   name, Arity: arity, Types: masks, Func: fn, refused: packRefused(masks),
 	}, nil
 }
 
@@ -108,13 +111,35 @@ func (mask TypeMask) String() string {
 	return strings.Join(names, "|")
 }
 
+// packedTypes is how many masks Native.refused holds.
+const packedTypes = 64 / int(numKinds)
+
+func packRefused(masks []TypeMask) (refused uint64) {
+	for i, mask := range masks[:min(len(masks), packedTypes)] {
+		refused |= uint64(^mask) & (1<<numKinds - 1) << (i * int(numKinds))
+	}
+	return refused
+}
+
+// accepts is a quick form of check, which may also refuse arguments that are fine.
+func (n *Native) accepts(args []Value) bool {
+	for i, refused := 0, n.refused; refused != 0 && i < len(args); i, refused = i+1, refused>>numKinds {
+		if refused&(1<<(args[i].Kind()&63)) != 0 {
+			return false
+		}
+	}
+	return n.takes(len(args)) && len(n.Types) <= packedTypes
+}
+
+func (n *Native) takes(count int) bool { return count == n.Arity || n.Arity <= 0 && count >= -n.Arity }
+
 // check returns the error for arguments that n does not take.
 func (n *Native) check(args []Value) error {
-	if n.Arity > 0 && len(args) != n.Arity || len(args) < -n.Arity {
+	if !n.takes(len(args)) {
 		return Errorf("wrong number of parameters")
 	}
 	for i, mask := range n.Types[:min(len(n.Types), len(args))] {
-		if kind := args[i].Kind(); mask&(1<<(kind&31)) == 0 {
+		if kind := args[i].Kind(); mask&(1<<kind) == 0 {
 			return Errorf("parameter %d has an invalid type '%s' ; expected: '%s'", i, kind, mask)
 		}
 	}
@@ -136,8 +161,8 @@ func (t *Thread) NumArgs() int { return len(t.Args()) }
 // Arg returns argument i of the running native function, or null if there is
 // none. Argument 0 is this.
 func (t *Thread) Arg(i int) Value {
-	if args := t.Args(); uint(i) < uint(len(args)) {
-		return args[i]
+	if f := t.frame; f.closure == nil && uint(i) < uint(f.count) {
+		return *f.regs.plus(i)
 	}
 	return Value{}
 }

@@ -11,6 +11,8 @@ const (
 
 	fastSkip
 	fastLoad
+	fastLoadSetIndex
+	fastLoadCall
 	fastLoadNulls
 	fastMove
 	fastMoveMove
@@ -42,8 +44,8 @@ const (
 
 	fastJump
 	fastLoop
-	fastCountTo    // increment, loop, and test against a register
-	fastCountToInt // increment, loop, and test against a constant
+	fastLoopTest // loop, and test two integers
+	fastCountTo  // increment, loop, and test two integers
 	fastLoopForEach
 	fastForEach
 	fastPostForEach
@@ -64,6 +66,7 @@ const (
 	fastGetIndex
 	fastGetItem
 	fastSetIndex
+	fastNewSlot
 	fastExists
 	fastAppend
 	fastGetField
@@ -83,6 +86,10 @@ const (
 	fastReturn
 	fastPushTrap
 	fastPopTrap
+
+	// fastLast is never used. As a case it fills the loop's jump table, so that
+	// Go leaves out the bounds check.
+	fastLast fastOp = 255
 )
 
 // fastForms holds the ops whose fast form does not depend on their operands.
@@ -161,6 +168,11 @@ func fastForm(in *instr) fastOp {
 		if registers || withInt {
 			return fastSetIndex
 		}
+	case opNewSlot:
+		if in.c == constReg && in.k.is(KindString) {
+			return fastSetSlot
+		}
+		return fastNewSlot
 	default:
 		return fastForms[in.op]
 	}
@@ -177,15 +189,16 @@ func fuse(in *instr) {
 		in.fast = fastMoveCall
 	case in.op == opLoop && in.target().op == opForEach:
 		in.fast = fastLoopForEach
+	case in.op == opLoop && in.target().op == opJumpCompare:
+		in.fast = fastLoopTest
+	case in.op == opLoad && next.fast == fastSetIndex:
+		in.fast = fastLoadSetIndex
+	case in.op == opLoad && next.op == opCall:
+		in.fast, in.b = fastLoadCall, constReg
 	case in.fast == fastIncrement && next.op == opLoop:
 		test := next.target()
-		if test.op != opJumpCompare || test.b != in.b {
-			return
-		}
-		if test.c != constReg {
+		if test.op == opJumpCompare && test.b == in.b {
 			in.fast = fastCountTo
-		} else if test.k.isInt() {
-			in.fast = fastCountToInt
 		}
 	}
 }

@@ -32,46 +32,32 @@ func (t *Thread) jumpIf(taken bool, in *instr) {
 
 // step runs any instruction, whatever the registers hold. It is the meaning of
 // the code; the loop is a short cut to it. The frame's pc is already past in.
-func (t *Thread) step(in *instr) error {
-	switch in.op {
-	case opCall:
-		return t.callOp(in)
-	case opTailCall:
-		return t.tailCallOp(in)
-	case opReturn:
-		result := t.operand(in, in.b)
-		if t.m.stepwise {
-			t.callReturnHooks()
+func (t *Thread) step(in *instr) error { return generalForms[in.op](t, in) }
+
+// generalForms is filled in by init, because its functions lead back to step.
+var generalForms [numOps]func(*Thread, *instr) error
+
+func init() {
+	generalForms = [numOps]func(*Thread, *instr) error{
+		opCall: (*Thread).callOp, opTailCall: (*Thread).tailCallOp, opReturn: (*Thread).returnOp,
+		opYield: (*Thread).yieldOp, opResume: (*Thread).resumeOp, opForEach: (*Thread).forEachOp,
+		opThrow: (*Thread).throwOp, opPushTrap: (*Thread).pushTrapOp, opPopTrap: (*Thread).popTrapOp,
+		opClosure: (*Thread).closureOp, opNewTable: (*Thread).newTableOp, opNewSlot: (*Thread).newSlotOp,
+		opGet: (*Thread).getOp, opMethod: (*Thread).getOp, opSet: (*Thread).setOp,
+		opUpdate: (*Thread).updateOp, opPostfix: (*Thread).updateOp,
+		opArith: (*Thread).arithOp, opIncrement: (*Thread).incrementOp,
+	}
+	for o := range numOps {
+		if generalForms[o] == nil && o.jumps() {
+			generalForms[o] = (*Thread).jumpOp
+		} else if generalForms[o] == nil {
+			generalForms[o] = (*Thread).valueOp
 		}
-		return t.leave(result)
-	case opYield:
-		return t.yieldOp(in)
-	case opClosure:
-		return t.makeClosure(in)
-	case opGet, opMethod:
-		return t.getOp(in)
-	case opSet:
-		return t.setOp(in)
-	case opUpdate, opPostfix:
-		return t.updateOp(in)
-	case opArith:
-		return t.arithOp(in)
-	case opIncrement:
-		return t.incrementOp(in)
-	case opResume:
-		return t.resumeOp(in)
-	case opForEach:
-		return t.forEachOp(in)
-	case opPushTrap:
-		return t.pushTrap(in)
-	case opPopTrap:
-		return t.popTraps(int(in.x))
 	}
-	x, y := t.operand(in, in.b), t.operand(in, in.c)
-	if in.op.jumps() {
-		return t.branch(in, x, y)
-	}
-	result, err := t.evaluate(in, x, y)
+}
+
+func (t *Thread) valueOp(in *instr) error {
+	result, err := t.evaluate(in, t.operand(in, in.b), t.operand(in, in.c))
 	if err == nil {
 		t.store(in.a, result)
 	}
@@ -107,8 +93,6 @@ func (t *Thread) evaluate(in *instr, x, y Value) (Value, error) {
 	case opClose:
 		t.closeOuters(f.regs.at(in.d))
 
-	case opNewTable:
-		return ValueOf(m.NewTable(int(in.x)))
 	case opNewArray:
 		return ValueOf(m.NewArray(0, int(in.x)))
 	case opNewClass:
@@ -118,9 +102,6 @@ func (t *Thread) evaluate(in *instr, x, y Value) (Value, error) {
 			return Value{}, Errorf("bad bytecode: APPENDARRAY on a %s", x.Kind())
 		}
 		return Value{}, x.array().Append(m, y)
-	case opNewSlot:
-		value := *f.regs.at(in.d)
-		return value, t.newSlot(x, y, value, false)
 	case opNewMember:
 		var attributes Value
 		if in.mode&bytecode.SlotAttributes != 0 {
@@ -158,14 +139,12 @@ func (t *Thread) evaluate(in *instr, x, y Value) (Value, error) {
 		return t.typeOf(x)
 	case opClone:
 		return t.Clone(x)
-	case opThrow:
-		return Value{}, m.throw(x)
 	}
 	return Value{}, nil
 }
 
-// branch runs an instruction that may jump.
-func (t *Thread) branch(in *instr, x, y Value) error {
+func (t *Thread) jumpOp(in *instr) error {
+	x, y := t.operand(in, in.b), t.operand(in, in.c)
 	switch in.op {
 	case opJump, opLoop:
 		t.m.fuel -= int64(in.k.bits)
@@ -204,11 +183,14 @@ func fallback(in *instr, root *Table) *Table {
 }
 
 func (t *Thread) getOp(in *instr) (err error) {
-	obj, root := t.operand(in, in.b), fallback(in, t.frame.closure.root)
+	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
 	var v Value
-	if variable := t.m.learn(in, obj, root); variable != nil {
+	if variable := t.m.locate(in, obj, key, root); variable != nil {
 		v = variable.Strong()
-	} else if v, err = t.get(obj, t.operand(in, in.c), root); err != nil {
+	} else if b := obj.blobByte(key, metaGet); b != nil {
+		v = Int(int64(*b))
+		t.m.fuel--
+	} else if v, err = t.get(obj, key, root); err != nil {
 		return err
 	}
 	t.store(in.d, obj)
@@ -217,20 +199,45 @@ func (t *Thread) getOp(in *instr) (err error) {
 }
 
 func (t *Thread) setOp(in *instr) error {
-	obj, value, root := t.operand(in, in.b), t.operand(in, in.d), fallback(in, t.root)
-	if variable := t.m.learn(in, obj, root); variable != nil {
+	obj, key, value, root := t.operand(in, in.b), t.operand(in, in.c), t.operand(in, in.d), fallback(in, t.root)
+	if variable := t.m.locate(in, obj, key, root); variable != nil {
 		*variable = value
-	} else if err := t.set(obj, t.operand(in, in.c), value, root); err != nil {
+	} else if b := obj.blobByte(key, metaSet); b != nil && value.isInt() {
+		*b = byte(value.bits)
+		t.m.fuel--
+	} else if err := t.set(obj, key, value, root); err != nil {
 		return err
 	}
 	t.store(in.a, value)
 	return nil
 }
 
+func (t *Thread) newSlotOp(in *instr) error {
+	value := *t.frame.regs.at(in.d)
+	err := t.newSlot(t.operand(in, in.b), t.operand(in, in.c), value, false)
+	if err == nil {
+		t.store(in.a, value)
+	}
+	return err
+}
+
+func (t *Thread) newTableOp(in *instr) (err error) {
+	var table *Table
+	if in.k.IsNull() {
+		table, err = t.m.NewTable(int(in.x))
+	} else {
+		table, err = in.k.table().stamp(t.m)
+	}
+	if err == nil {
+		t.store(in.a, table.Value())
+	}
+	return err
+}
+
 func (t *Thread) updateOp(in *instr) (err error) {
 	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
 	var old Value
-	variable := t.m.learn(in, obj, root)
+	variable := t.m.locate(in, obj, key, root)
 	if variable != nil {
 		old = variable.Strong()
 	} else if old, err = t.get(obj, key, root); err != nil {

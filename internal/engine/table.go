@@ -27,7 +27,8 @@ type node struct {
 }
 
 const (
-	minNodes = 4
+	minNodes    = 4
+	inlineNodes = 8 // the most that a table keeps in its own allocation
 	// A table of more than smallTable nodes gains an index when a chain gets
 	// longer than longChain. Smaller ones keep sq's order whatever their keys.
 	smallTable = 512
@@ -44,18 +45,42 @@ func (m *Machine) NewTable(size int) (*Table, error) {
 		return nil, err
 	}
 	var t *Table
-	if n == minNodes {
+	switch n {
+	case minNodes:
 		both := new(struct {
 			Table
 			inline [minNodes]node
 		})
 		t = &both.Table
 		t.nodes = both.inline[:]
-	} else {
+	case inlineNodes:
+		both := new(struct {
+			Table
+			inline [inlineNodes]node
+		})
+		t = &both.Table
+		t.nodes = both.inline[:]
+	default:
 		t = &Table{nodes: make([]node, n)}
 	}
 	t.kind, t.free = KindTable, int32(n-1)
 	return t, nil
+}
+
+// stamp returns a table with the same keys in the same nodes. The values of t
+// are null, and it has no index.
+func (t *Table) stamp(m *Machine) (*Table, error) {
+	twin, err := m.NewTable(len(t.nodes))
+	if err != nil {
+		return nil, err
+	}
+	twin.used, twin.free = t.used, t.free
+	to := twin.nodes[:len(t.nodes)]
+	for i, n := range t.nodes {
+		to[i].key.set(n.key.bits, n.key.ref)
+		to[i].next = n.next
+	}
+	return twin, nil
 }
 
 // Len returns the number of keys.
@@ -88,9 +113,9 @@ func (t *Table) home(key Value) int32 {
 // candidate is the loop's short search. It returns a node with the given key
 // bits, or else the last one that it looked at.
 func (t *Table) candidate(bits uint64) *node {
-	n := &t.nodes[bits&uint64(len(t.nodes)-1)]
+	n := t.node(int(bits) & (len(t.nodes) - 1))
 	for i := 0; n.key.bits != bits && n.next != 0 && i < 8; i++ {
-		n = &t.nodes[n.next-1]
+		n = t.node(int(n.next) - 1)
 	}
 	return n
 }
@@ -111,7 +136,7 @@ func (t *Table) find(key Value) int32 {
 	}
 	for i, length := t.home(key), 0; i >= 0; length++ {
 		n := &t.nodes[i]
-		if identical(n.key, key) {
+		if n.key.bits == key.bits && (n.key.ref == key.ref || sameText(n.key, key)) {
 			return i
 		}
 		if length > longChain && len(t.nodes) > smallTable {
@@ -231,7 +256,7 @@ func (t *Table) resize(m *Machine, size int) error {
 	old := t.nodes
 	t.nodes, t.used, t.free = make([]node, size), 0, int32(size-1)
 	t.fill(old, t.index != nil)
-	if len(old) == minNodes {
+	if len(old) <= inlineNodes {
 		clear(old) // they may be part of the table's own allocation
 	}
 	return nil

@@ -175,24 +175,35 @@ func (t *Thread) growFrames() error {
 	return nil
 }
 
-// push adds a frame of size registers that starts at index base. The caller
-// says what it runs.
-func (t *Thread) push(base, size int, l link) (*frame, error) {
+// hasRoom reports whether there is room for a frame whose registers end at index top.
+func (t *Thread) hasRoom(top int) bool { return t.frame != t.lastFrame && top < len(t.stack) }
+
+func (t *Thread) needRoom(top int) (err error) {
+	if t.frame == t.lastFrame || top >= len(t.stack) {
+		err = t.makeRoom(top)
+	}
+	return
+}
+
+func (t *Thread) makeRoom(top int) error {
 	if t.frame == t.lastFrame {
 		if err := t.growFrames(); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if err := t.needRegisters(base + size); err != nil {
-		return nil, err
-	}
+	return t.needRegisters(top)
+}
+
+// push adds a frame that starts at index base. The caller has made room for it,
+// and says what it runs.
+func (t *Thread) push(base int, l link) *frame {
 	if l.flags&framePins != 0 {
 		t.pinned++
 	}
 	f := t.frame.above()
 	f.regs, f.link = &t.stack[base], l
 	t.frame, t.staged = f, 0
-	return f, nil
+	return f
 }
 
 // pop removes the top frame, and returns its link.

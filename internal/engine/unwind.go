@@ -18,8 +18,7 @@ func (t *Thread) firstTrap() int {
 	return i
 }
 
-// pushTrap runs opPushTrap.
-func (t *Thread) pushTrap(in *instr) error {
+func (t *Thread) pushTrapOp(in *instr) error {
 	if len(t.traps) == cap(t.traps) {
 		if err := t.m.Reserve(sizeOf(2*len(t.traps), trapSize)); err != nil {
 			return err
@@ -30,8 +29,9 @@ func (t *Thread) pushTrap(in *instr) error {
 	return nil
 }
 
-// popTraps runs opPopTrap. Only the frame's own traps can be popped.
-func (t *Thread) popTraps(n int) error {
+// popTrapOp pops only the frame's own traps.
+func (t *Thread) popTrapOp(in *instr) error {
+	n := int(in.x)
 	rest := len(t.traps) - n
 	if n > 0 && (rest < 0 || int(t.traps[rest].depth) != t.Depth()) {
 		return Errorf("bad bytecode: POPTRAP without a trap")
@@ -53,11 +53,15 @@ func (m *Machine) toError(err error) *Error {
 	return &Error{value: SharedString(err.Error()), cause: err}
 }
 
-// throw runs opThrow. A message that came from a Go error gets that error back.
-func (m *Machine) throw(v Value) error {
+// throwOp gives a message that came from a Go error that error back.
+func (t *Thread) throwOp(in *instr) error {
+	v := t.operand(in, in.b)
+	if depth, trapped := t.nearestStop(); trapped && t.m.abort == nil && t.m.tracer == nil && t.catch(&Error{value: v}, depth) {
+		return nil
+	}
 	e := &Error{value: v}
 	if v.is(KindString) && v.ref.flags&flagHostError != 0 {
-		e.cause = m.hostErrors.entries[weak.Make(v.ref)]
+		e.cause = t.m.hostErrors.entries[weak.Make(v.ref)]
 	}
 	return e
 }

@@ -1,0 +1,57 @@
+package engine
+
+// maxPrefilled is the most keys that a table literal starts with.
+const maxPrefilled = 64
+
+// prefillLiterals has each table literal start with its constant keys in place,
+// copied from a pattern, so that adding one is only a store at a known position.
+// Nothing can see the table before it is whole.
+func (v *liveness) prefillLiterals() {
+	for i := range v.code {
+		if in := &v.code[i]; in.op == opNewTable && in.x <= maxPrefilled {
+			v.prefill(in, v.literalSlots(i))
+		}
+	}
+}
+
+// literalSlots returns the instructions that are sure to add a constant key to
+// the table that instruction start makes, before anything else can touch it.
+func (v *liveness) literalSlots(start int) (slots []*instr) {
+	table, joined := v.code[start].a, 0 // all jumps so far land by joined
+	for i := start + 1; i < len(v.code) && len(slots) < maxPrefilled; i++ {
+		in := &v.code[i]
+		if v.visible[v.origins[i]].has(table) || v.caught.has(table) {
+			break
+		}
+		if in.op == opNewSlot && in.b == table && in.d != table && in.a != table && i >= joined && in.c == constReg && !in.k.IsNull() && !in.k.isObject() {
+			slots = append(slots, in)
+			continue
+		}
+		var read regSet
+		v.addReads(&read, in)
+		if in.op != opNop && (read.has(table) || in.a == table || in.d <= table || in.op == opLoop || in.op == opForEach) {
+			break
+		}
+		if in.op.jumps() {
+			joined = max(joined, int(in.x))
+		}
+	}
+	return slots
+}
+
+func (v *liveness) prefill(literal *instr, slots []*instr) {
+	if len(slots) == 0 {
+		return
+	}
+	pattern, err := v.m.NewTable(int(literal.x))
+	for i := 0; i < len(slots) && err == nil; i++ {
+		err = pattern.Put(v.m, slots[i].k, Value{})
+	}
+	if err != nil { // a limit, which the next checkpoint reports
+		return
+	}
+	literal.k = pattern.Value()
+	for _, slot := range slots {
+		slot.x = uint32(pattern.find(slot.k))
+	}
+}
