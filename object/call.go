@@ -88,43 +88,6 @@ func (c *Call) NewUserData(data any, delegate Value) Value {
 	return Value(c.machine().NewUserData(data, engine.Value(delegate).Table()).Value())
 }
 
-// NewClass makes a class. Its base is null, or another class made in this way.
-func (c *Call) NewClass(def *ClassDef, base Value) (Value, error) {
-	var class *engine.Class
-	var err error
-	if base.IsNull() {
-		class, err = c.machine().NewHostClass(len(def.methods))
-	} else if parent := engine.Value(base).Class(); parent != nil {
-		class, err = c.machine().NewClass(parent)
-	} else {
-		err = errors.New("trying to inherit from a " + base.Type().String())
-	}
-	if err == nil {
-		err = c.define(Value(class.Value()), def.methods)
-	}
-	return result(engine.ValueOf(class, err))
-}
-
-// NewInstance returns an instance that holds data. No constructor runs.
-func (c *Call) NewInstance(class Value, data any) (Value, error) {
-	if class.Type() != TypeClass {
-		return Value{}, errors.New("cannot make an instance of a " + class.Type().String())
-	}
-	obj, err := result(engine.ValueOf(engine.Value(class).Class().Instantiate(c.machine())))
-	if err == nil {
-		err = c.SetData(obj, data)
-	}
-	return obj, err
-}
-
-// SetData gives an instance its Go value, as a constructor does for [Call.This].
-func (c *Call) SetData(instance Value, data any) error {
-	if !engine.Value(instance).SetData(c.machine(), data) {
-		return errors.New("the object is not an instance of a class made in Go")
-	}
-	return nil
-}
-
 // Get is obj[key].
 func (c *Call) Get(obj, key Value) (Value, error) {
 	return result(c.thread().Get(engine.Value(obj), c.adopt(key)))

@@ -54,42 +54,23 @@ type Library func(c *Call) error
 // NewLibrary returns the library of some global functions. It makes them once,
 // for all the machines that it serves.
 func NewLibrary(funcs ...Func) Library {
-	made := makeFuncs(funcs)
-	return func(c *Call) error { return c.define(c.Root(), made) }
-}
-
-// A namedFunc is a function with its name as a key.
-type namedFunc struct{ name, fn engine.Value }
-
-func makeFuncs(funcs []Func) []namedFunc {
-	made := make([]namedFunc, len(funcs))
+	names, made := make([]Value, len(funcs)), make([]Value, len(funcs))
 	for i, f := range funcs {
-		made[i] = namedFunc{engine.Static(f.Name), engine.Value(f.Value())}
+		names[i], made[i] = Value(engine.Static(f.Name)), f.Value()
 	}
-	return made
-}
-
-func (c *Call) define(obj Value, funcs []namedFunc) error {
-	for _, f := range funcs {
-		if err := c.thread().NewSlot(engine.Value(obj), f.name, f.fn); err != nil {
-			return fromEngine(err)
+	return func(c *Call) error {
+		for i, name := range names {
+			if err := c.Set(c.Root(), name, made[i]); err != nil {
+				return err
+			}
 		}
+		return nil
 	}
-	return nil
 }
-
-// A ClassDef describes a class whose instances carry a Go value: see
-// [Call.SetData] and [Value.Data]. Scripts can change a class, so each machine
-// makes its own with [Call.NewClass].
-type ClassDef struct{ methods []namedFunc }
-
-// DefineClass describes a class. Among the methods can be a constructor and
-// metamethods, under their names in Squirrel. A clone of an instance has no Go
-// value until _cloned gives it one.
-func DefineClass(methods ...Func) *ClassDef { return &ClassDef{makeFuncs(methods)} }
 
 // A Sizer is a Go value that counts against the memory cap while a script holds
-// it. Before it grows, its owner calls [Call.Reserve].
+// it, as a userdata or a live struct. The cap notices that it has grown at the
+// next count of live data, or at once if [Call.Reserve] is called first.
 type Sizer interface {
 	// MemorySize returns the bytes that the value keeps alive.
 	MemorySize() int

@@ -5,8 +5,9 @@
 // a call. Package vm binds ordinary Go functions and types, and converts values
 // both ways.
 //
-// [Func], [Call] and [Library] are the lower level, on which the standard
-// library is written: arguments stay script values, and nothing is converted.
+// [Func], [Call] and [Library] are the lower level, for functions that need their
+// this, take optional arguments, or work on a script's containers in place.
+// Arguments stay script values there, and nothing is converted.
 package object
 
 import (
@@ -127,6 +128,6 @@ func (v Value) All() iter.Seq2[Value, Value] {
 	}
 }
 
-// Data returns the Go value inside a userdata, a user pointer, or an instance of
-// a class made in Go. For any other value it returns nil.
+// Data returns the Go value inside a userdata, or the pointer that a live
+// instance stands for. For a value with nothing of Go's in it, it returns nil.
 func (v Value) Data() any { return engine.Value(v).Data() }

@@ -108,7 +108,7 @@ func (c *goClass) key(p reflect.Value) engine.HostKey {
 
 func (c *goClass) existing(p reflect.Value) (engine.Value, bool) {
 	obj, ok := c.m.engine.Wrapper(c.key(p))
-	return obj, ok && obj.Data() == p.Interface() // object.Call.SetData can change it
+	return obj, ok && obj.Data() == p.Interface() // else the address may be a reused one
 }
 
 // attach makes obj stand for the pointer p.
