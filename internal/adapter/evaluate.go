@@ -90,6 +90,9 @@ func (e *evaluator) compile(t *engine.Thread, source string) (*engine.Closure, e
 		return c, nil
 	}
 	main, err := load.String(t.Machine(), "debugger", source)
+	if fault, ok := errors.AsType[*compiler.Error](err); ok && fault.Line > strings.Count(source, "\n") {
+		fault.Message = "the text is incomplete" // the last line is not the user's
+	}
 	if err != nil {
 		return nil, err
 	}

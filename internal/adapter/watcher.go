@@ -116,11 +116,7 @@ func (w *watcher) Step(t *engine.Thread) error {
 func (w *watcher) hits(t *engine.Thread, bound binding, at engine.Arrival) dap.StoppedEventBody {
 	why := dap.StoppedEventBody{Reason: "breakpoint"}
 	level, _ := t.Level(0)
-	lines := at.Lines
-	if len(lines) == 0 && at.Turn {
-		lines = []int32{int32(level.Describe().Line)}
-	}
-	for _, line := range lines {
+	for _, line := range at.Lines {
 		for _, b := range bound[int(line)] {
 			holds, err := w.holds(t, level, b.condition)
 			if err != nil { // better a stop too many than a breakpoint that silently never stops

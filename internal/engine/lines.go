@@ -8,6 +8,7 @@ package engine
 
 import (
 	"iter"
+	"sort"
 
 	"github.com/filbert-vm/filbert/bytecode"
 )
@@ -60,16 +61,54 @@ func IsEnding(p *bytecode.Proto, pc int) bool {
 	return pc == len(p.Code)-1 && p.Code[pc].Op == bytecode.OpReturn && p.Code[pc].Arg0 == bytecode.NoRegister
 }
 
-// earliestJumps maps each target of a jump between statements to the first such jump.
+// jumpTarget returns where instruction pc may go, if it is a jump between statements.
+func jumpTarget(p *bytecode.Proto, pc int) (target int, ok bool) {
+	switch in := p.Code[pc]; in.Op {
+	case bytecode.OpJmp, bytecode.OpJz, bytecode.OpJCmp, bytecode.OpForEach, bytecode.OpPushTrap:
+		return pc + 1 + int(in.Arg1), true
+	}
+	return 0, false
+}
+
+// earliestJumps maps each target of a jump to the first jump that goes there.
 func earliestJumps(p *bytecode.Proto) map[int]int {
 	jumps := map[int]int{}
 	for pc := len(p.Code) - 1; pc >= 0; pc-- {
-		switch in := p.Code[pc]; in.Op {
-		case bytecode.OpJmp, bytecode.OpJz, bytecode.OpJCmp, bytecode.OpForEach, bytecode.OpPushTrap:
-			jumps[pc+1+int(in.Arg1)] = pc
+		if target, ok := jumpTarget(p, pc); ok {
+			jumps[target] = pc
 		}
 	}
 	return jumps
+}
+
+// BlamedLine is p.LineAt(pc), but never a line that may have been skipped. The end
+// of a loop goes to its head, and other code that a jump leads to, such as the test
+// of a case, goes to the line of that jump.
+func BlamedLine(p *bytecode.Proto, pc int) int {
+	statement := func(pc int) (start, end int) {
+		next := sort.Search(len(p.Lines), func(i int) bool { return p.Lines[i].Start > pc })
+		if end = len(p.Code); next < len(p.Lines) {
+			end = min(end, p.Lines[next].Start)
+		}
+		if next > 0 {
+			start = min(p.Lines[next-1].Start, pc)
+		}
+		return start, end
+	}
+	start, end := statement(pc)
+	at := pc
+	for from := start - 1; from >= 0; from-- {
+		if target, ok := jumpTarget(p, from); ok && from < start && start < target && target <= at {
+			at = from
+			start, _ = statement(from)
+		}
+	}
+	for next := pc; at != pc && next < end; next++ {
+		if target, ok := jumpTarget(p, next); ok && target <= pc {
+			return p.LineAt(target)
+		}
+	}
+	return p.LineAt(at)
 }
 
 // A LineTracker turns a tracer's steps into lines. For each function it also
@@ -80,6 +119,7 @@ type LineTracker[T any] struct {
 
 	known   map[*bytecode.Proto]*trackedFunction[T]
 	current *trackedFunction[T]
+	head    [1]int32
 	looping bool // the last instruction was the jump that closes a loop
 }
 
@@ -94,8 +134,8 @@ const maxTracked = 1 << 13
 
 // An Arrival says what the instruction that is about to run begins.
 type Arrival struct {
-	// Lines has the lines that start here, among zeros. All but the last are
-	// statements that do nothing, whose code is gone.
+	// Lines has the lines that start here, among zeros, until the next step. There
+	// are several only after statements that do nothing, whose code is gone.
 	Lines []int32
 	Call  bool // it is the first instruction of a call
 	Turn  bool // it is the first of a later turn of a loop
@@ -123,6 +163,10 @@ func (lt *LineTracker[T]) Step(t *Thread) (*T, Arrival) {
 			at.Lines = lt.current.starts[pc : last+1]
 			return &lt.current.data, at
 		}
+	}
+	if at.Turn { // the test of a for comes after the start of its line
+		lt.head[0] = int32(fn.proto.LineAt(last))
+		at.Lines = lt.head[:]
 	}
 	if at.Call || at.Turn {
 		return &lt.current.data, at

@@ -23,7 +23,9 @@ type Profile struct {
 
 // StartProfile samples m until [Profile.Stop].
 func StartProfile(m *vm.Machine) *Profile {
-	return &Profile{sampler: startSampler(engineOf(m)), start: time.Now()}
+	p := &Profile{sampler: newSampler(engineOf(m)), start: time.Now()}
+	go p.sampler.tick(p.start)
+	return p
 }
 
 // Stop ends the sampling.

@@ -9,6 +9,7 @@ package debug
 // function has a poll on either side, so its time is known to be its own.
 
 import (
+	"cmp"
 	"encoding/binary"
 	"math/rand/v2"
 	"runtime"
@@ -58,10 +59,10 @@ type sample struct {
 	time  time.Duration
 }
 
-func startSampler(m *engine.Machine) *sampler {
+// newSampler installs a sampler, whose clock stands still until it ticks.
+func newSampler(m *engine.Machine) *sampler {
 	s := &sampler{m: m, done: make(chan struct{}), placeAt: map[place]int{}, byStack: map[string]*sample{}}
 	m.AddTracer(s)
-	go s.tick(time.Now())
 	return s
 }
 
@@ -85,6 +86,9 @@ func (s *sampler) stop() {
 
 // elapsed returns how far the clock has moved since the last look.
 func (s *sampler) elapsed() time.Duration {
+	if runtime.GOARCH == "wasm" {
+		runtime.Gosched() // nothing else would let the timer run
+	}
 	before := s.seen
 	s.seen = s.clock.Load()
 	return time.Duration(s.seen - before)
@@ -101,9 +105,6 @@ func (s *sampler) Begin() { s.elapsed() }
 func (s *sampler) End() { s.owe(s.elapsed()) }
 
 func (s *sampler) Poll(t *engine.Thread) {
-	if runtime.GOARCH == "wasm" {
-		runtime.Gosched() // nothing else would let the timer run
-	}
 	elapsed := s.elapsed()
 	if elapsed == 0 {
 		return
@@ -138,7 +139,7 @@ func (s *sampler) record(t *engine.Thread, elapsed time.Duration) {
 	for ; t != nil; t = t.Caller() {
 		for n := 0; n < t.Depth() && len(s.stack) < maxSampleDepth; n++ {
 			level, _ := t.Level(n)
-			at := s.placeOf(level)
+			at := s.placeOf(level, len(s.stack) == 0)
 			s.stack, s.key = append(s.stack, at), binary.AppendUvarint(s.key, uint64(at))
 		}
 	}
@@ -151,12 +152,15 @@ func (s *sampler) record(t *engine.Thread, elapsed time.Duration) {
 	total.time += elapsed
 }
 
-func (s *sampler) placeOf(level engine.Level) int {
+func (s *sampler) placeOf(level engine.Level, innermost bool) int {
 	var at place
-	if proto, pc := level.Position(); proto != nil {
+	switch proto, pc := level.Position(); {
+	case proto == nil:
+		at.function.name = cmp.Or(level.Describe().Function, unnamed)
+	case innermost: // too slow for each call of a deep stack, which is seldom at such code
+		at = place{functionOf(proto), max(engine.BlamedLine(proto, pc), 0)}
+	default:
 		at = place{functionOf(proto), max(proto.LineAt(pc), 0)}
-	} else if at.function.name = level.Describe().Function; at.function.name == "" {
-		at.function.name = unnamed
 	}
 	i, known := s.placeAt[at]
 	if !known {
