@@ -648,9 +648,11 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 		member: // read the name k from *x, without a good guess
 			switch x.Kind() {
 			case KindInstance, KindClass:
-				class := x.class()
+				var class *Class
 				if x.ref.kind == KindInstance {
 					class = x.instance().class
+				} else {
+					class = x.class()
 				}
 				n := class.members.candidate(in.k.bits)
 				if n.key == in.k {
