@@ -47,41 +47,45 @@ func (f Function) Value() object.Value { return object.Value(f.fn) }
 //
 // A call made while a Go function is serving a script is part of the outer
 // call: it has the same context, and spends the same steps.
-func (f Function) Call(args ...any) (object.Value, error) { return f.CallContext(noContext(), args...) }
-
-// argsOnStack is how many arguments a call takes without allocating.
-const argsOnStack = 6
+func (f Function) Call(args ...any) (object.Value, error) { return f.call(noContext(), args) }
 
 // CallContext is Call, but the script stops when ctx ends. Go functions that it
 // calls can ask for ctx.
 func (f Function) CallContext(ctx context.Context, args ...any) (object.Value, error) {
-	if err := f.Err(); err != nil {
-		return object.Value{}, err
+	return f.call(ctx, args)
+}
+
+// CallValues is Call for the hottest paths. It spares the allocation with which
+// Go puts a variable into an any.
+func (f Function) CallValues(args ...object.Value) (object.Value, error) { return f.callValues(args) }
+
+// argsOnStack is how many arguments a call takes without allocating.
+const argsOnStack = 6
+
+// call and callValues take a pointer since a Function is too large for registers.
+func (f *Function) call(ctx context.Context, args []any) (object.Value, error) {
+	if f.err != nil || f.m == nil {
+		return object.Value{}, f.Err()
 	}
 	var room [argsOnStack]engine.Value
-	values := room[:min(len(args), argsOnStack)]
-	if len(args) > argsOnStack {
-		values = make([]engine.Value, len(args))
-	}
+	values := room[:0]
 	for i, arg := range args {
-		var ok bool
-		if values[i], ok = f.m.encodeScalar(arg); ok {
-			continue
+		v, ok := f.m.encodeScalar(arg)
+		if !ok {
+			var err error
+			if v, err = f.m.encodeArgument(i, arg); err != nil {
+				return object.Value{}, err
+			}
 		}
-		var err error
-		if values[i], err = f.m.encodeArgument(i, arg); err != nil {
-			return object.Value{}, err
-		}
+		values = append(values, v)
 	}
 	result, err := f.m.engine.Enter(ctx, f.fn, f.this, values)
 	return f.m.handOut(result), public(err)
 }
 
-// CallValues is Call for the hottest paths. It spares the allocation with which
-// Go puts a variable into an any.
-func (f Function) CallValues(args ...object.Value) (object.Value, error) {
-	if err := f.Err(); err != nil {
-		return object.Value{}, err
+func (f *Function) callValues(args []object.Value) (object.Value, error) {
+	if f.err != nil || f.m == nil {
+		return object.Value{}, f.Err()
 	}
 	var room [argsOnStack]engine.Value
 	values := room[:0]

@@ -94,7 +94,11 @@ func (m *Machine) Function(name string) Function {
 	if err := m.check(); err != nil {
 		return Function{m: m, err: err}
 	}
-	return m.member(m.root(), name)
+	root := m.engine.Thread().Root()
+	if fn, _ := root.Field(name); fn.IsFunction() && strings.IndexByte(name, '.') < 0 { // the usual case, in short
+		return m.function(fn, root.Value())
+	}
+	return m.member(root.Value(), name)
 }
 
 // Method is like [Machine.Function] for a member of obj, which is converted as
