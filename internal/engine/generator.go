@@ -51,7 +51,10 @@ func (t *Thread) yield(g *Generator, live int, result Value) error {
 	}
 	f := t.frame
 	g.closure, g.pc, g.running = f.closure, f.pc, false
-	g.regs = g.regs[:max(live, 1)]
+	if live = max(live, 1); live > cap(g.regs) { // a tail call has changed the function
+		g.regs = make([]Value, live)
+	}
+	g.regs = g.regs[:live]
 	saved, r := g.regs, f.regs
 	for i := range saved {
 		saved[i].copy(r.at(register(i)))

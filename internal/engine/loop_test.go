@@ -1,0 +1,97 @@
+package engine_test
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"pgregory.net/rapid"
+
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/difftest"
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/proggen"
+)
+
+var models = []bytecode.Model{{}, {Int32: true}, {Double: true}, {Int32: true, Double: true}}
+
+// checkAgainstPlain runs a file with and without folding and the fast forms.
+func checkAgainstPlain(t failer, file *bytecode.File) {
+	outcome := func(plain bool) []string {
+		output, err := run(t, file, engine.Config{Plain: plain})
+		return append(strings.Split(output, "\n"), fmt.Sprint(err))
+	}
+	if diff := cmp.Diff(outcome(true), outcome(false)); diff != "" {
+		t.Fatal("-plain +specialised:\n", diff)
+	}
+}
+
+func TestSpecialisedAgreesWithPlainOnRandomPrograms(t *testing.T) {
+	programs := proggen.Programs()
+	difftest.Check(t, func(t *rapid.T) {
+		checkAgainstPlain(t, compile(t, programs.Draw(t, "program"), rapid.SampledFrom(models).Draw(t, "model")))
+	})
+}
+
+func TestSpecialisedAgreesWithPlainOnScripts(t *testing.T) {
+	for _, pattern := range []string{"conformance/*.nut", "behaviour/*.nut"} {
+		for name, source := range testdata(t, pattern) {
+			t.Run(name, func(t *testing.T) {
+				for _, model := range models {
+					checkAgainstPlain(t, compile(t, source, model))
+				}
+			})
+		}
+	}
+}
+
+func TestHotPathsDoNotAllocate(t *testing.T) {
+	const script = `
+		class Point { x = 0; y = 0.5; function moved(by) { x += by; y *= 1.0; return this } }
+		function twice(n) { return n * 2 }
+		local point = Point(), table = { count = 0 }, items = [1, 2, 3], total = 0
+		for (local i = 0; i < %d; i++) {
+			total += twice(i) %% 7 + point.moved(1).y / 3 + items[i %% items.len()] + sqrt(i) + floor(i)
+			table.count++
+			foreach (item in items) total -= item
+		}`
+	allocations := func(turns int) float64 {
+		file := compile(t, fmt.Sprintf(script, turns), bytecode.Model{})
+		return testing.AllocsPerRun(3, func() { must(run(t, file, engine.Config{}))(t) })
+	}
+	if few, many := allocations(10), allocations(10_000); many > few+5 {
+		t.Errorf("%v allocations in 10 turns, and %v in 10,000", few, many)
+	}
+}
+
+// TestLoopMakesNoCalls fails if one of the loop's helpers is no longer inlined,
+// or if the loop has grown so large that Go inlines nothing into it.
+func TestLoopMakesNoCalls(t *testing.T) {
+	if _, err := exec.LookPath("go"); err != nil {
+		t.Skip(err)
+	}
+	build := exec.Command("go", "build", "-gcflags=-S", ".")
+	build.Env = append(os.Environ(), "GOOS=linux", "GOARCH=amd64", "GOFLAGS=")
+	listing := string(must(build.CombinedOutput())(t))
+	_, loop, found := strings.Cut(listing, "engine.loop[go.shape.int64,go.shape.float32] STEXT")
+	if !found {
+		t.Fatal("the loop is not in the compiler's listing")
+	}
+	loop, _, _ = strings.Cut(loop, " STEXT")
+	allowed := regexp.MustCompile(`^runtime\.(gcWriteBarrier|panic|morestack)|\.(settle|stepTraced)\(|^\w+$`)
+	var indirect int
+	for _, call := range regexp.MustCompile(`\tCALL\t(\S+)`).FindAllStringSubmatch(loop, -1) {
+		if !allowed.MatchString(call[1]) {
+			t.Errorf("the loop calls %s", call[1])
+		} else if !strings.Contains(call[1], "(") {
+			indirect++
+		}
+	}
+	if indirect != 1 {
+		t.Errorf("the loop makes %d indirect calls, want only the one of step", indirect)
+	}
+}
