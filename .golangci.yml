@@ -11,6 +11,9 @@ linters:
     - unparam
     - wastedassign
   settings:
+    misspell:
+      ignore-rules:
+        - writen # a method of streams
     errcheck:
       exclude-functions:
         # Diagnostics have nowhere to report their own failure, and buffered

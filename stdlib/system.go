@@ -65,19 +65,20 @@ func changeFile(m *engine.Machine, text string, change func() error) error {
 	return nil
 }
 
-// latestTime is far enough from 1970 for any year that fits in C's int.
-const latestTime = 1 << 56
+// latestTime is about where the year stops fitting in C's int, or in Go's smallest.
+const latestTime = (math.MaxInt32 - 2000) * 31_556_952
 
 func date(t *engine.Thread) (engine.Value, error) {
 	m, moment := t.Machine(), time.Now()
 	if t.NumArgs() > 1 {
-		moment = time.Unix(max(-latestTime, min(m.ToInt(t.Arg(1)), latestTime)), 0)
+		seconds := m.ToInt(t.Arg(1))
+		if seconds < -latestTime || seconds > latestTime {
+			return nothing, engine.Errorf("crt api failure")
+		}
+		moment = time.Unix(seconds, 0)
 	}
 	if t.Arg(2).Int() == 'u' {
 		moment = moment.UTC()
-	}
-	if year := int64(moment.Year()) - 1900; year < math.MinInt32 || year > math.MaxInt32 {
-		return nothing, engine.Errorf("crt api failure")
 	}
 	fields := newRecord(m)
 	for _, field := range []struct {
