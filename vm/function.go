@@ -79,8 +79,15 @@ func (f *Function) call(ctx context.Context, args []any) (object.Value, error) {
 		}
 		values = append(values, v)
 	}
-	result, err := f.m.engine.Enter(ctx, f.fn, f.this, values)
-	return f.m.handOut(result), public(err)
+	var result engine.Value
+	var err error
+	if ctx == nil {
+		result, err = f.m.engine.EnterAtOnce(f.fn, f.this, values)
+	} else {
+		result, err = f.m.engine.Enter(ctx, f.fn, f.this, values)
+	}
+	f.m.engine.Hold(result)
+	return object.Value(result), public(err)
 }
 
 func (f *Function) callValues(args []object.Value) (object.Value, error) {
@@ -92,8 +99,9 @@ func (f *Function) callValues(args []object.Value) (object.Value, error) {
 	for _, arg := range args {
 		values = append(values, f.m.engine.Adopt(engine.Value(arg)))
 	}
-	result, err := f.m.engine.Enter(noContext(), f.fn, f.this, values)
-	return f.m.handOut(result), public(err)
+	result, err := f.m.engine.EnterAtOnce(f.fn, f.this, values)
+	f.m.engine.Hold(result)
+	return object.Value(result), public(err)
 }
 
 func (m *Machine) encodeArgument(i int, arg any) (engine.Value, error) {

@@ -96,7 +96,9 @@ func (m *Machine) Function(name string) Function {
 	}
 	root := m.engine.Thread().Root()
 	if fn, _ := root.Field(name); fn.IsFunction() && strings.IndexByte(name, '.') < 0 { // the usual case, in short
-		return m.function(fn, root.Value())
+		m.engine.Hold(fn)
+		m.engine.Hold(root.Value())
+		return Function{m: m, fn: fn, this: root.Value()}
 	}
 	return m.member(root.Value(), name)
 }

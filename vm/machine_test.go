@@ -281,3 +281,32 @@ func TestValuesOfAnotherMachine(t *testing.T) {
 		}
 	}
 }
+
+// The first call of a function takes the general way in, and later ones a shorter.
+func TestEveryCallEndsCleanly(t *testing.T) {
+	m := machineWith(t, globals{"sized": new(touchy), "ignore": func(f vm.Function) { _, _ = f.Call() }}, vm.WithMaxSteps(1000))
+	eval(t, m, `
+		function spin() { for (;;) {} }
+		function quiet() { ignore(spin) }
+		function fail() { throw "failed" }
+		function census() { sized.Angry = true; local w = {}.weakref(); collectgarbage() }
+		function fine() { sized.Angry = false; return 1 }`)
+	for range 3 {
+		for name, want := range map[string]string{"spin": "step limit", "quiet": "step limit", "fail": "failed", "census": "panic: angry"} {
+			wantError(t, errorOf(m.Function(name).CallValues()), want)
+			if got := outcome(m.Function("fine").Call()); got != "1" || m.Steps() > 10 {
+				t.Errorf("after %s: got %s in %d steps", name, got, m.Steps())
+			}
+		}
+	}
+}
+
+// A touchy panics where the machine itself calls it, outside any Go function.
+type touchy struct{ Angry bool }
+
+func (t *touchy) MemorySize() int {
+	if t.Angry {
+		panic("angry")
+	}
+	return 0
+}

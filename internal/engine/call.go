@@ -398,15 +398,7 @@ type entry struct {
 // the one around it. The context may be nil. Any error is an *Error.
 func (m *Machine) Enter(ctx context.Context, fn, this Value, args []Value) (result Value, err error) {
 	e := m.begin(ctx)
-	defer func() {
-		if m.Unsaved != nil {
-			err = m.save(err)
-		}
-		if p := recover(); p != nil || err != nil || m.abort != nil {
-			result, err = Value{}, m.fail(e, p, err)
-		}
-		m.end(e)
-	}()
+	defer func() { result, err = m.finish(e, recover(), result, err) }()
 	if e.runs == 0 {
 		return e.thread.call(fn, this, args, frameReports)
 	}
@@ -416,15 +408,7 @@ func (m *Machine) Enter(ctx context.Context, fn, this Value, args []Value) (resu
 // Do is like Enter, for work that is written in Go.
 func (m *Machine) Do(ctx context.Context, work func(t *Thread) error) (err error) {
 	e := m.begin(ctx)
-	defer func() {
-		if m.Unsaved != nil {
-			err = m.save(err)
-		}
-		if p := recover(); p != nil || err != nil || m.abort != nil {
-			err = m.fail(e, p, err)
-		}
-		m.end(e)
-	}()
+	defer func() { _, err = m.finish(e, recover(), Value{}, err) }()
 	return work(e.thread)
 }
 
@@ -446,6 +430,18 @@ func (m *Machine) begin(ctx context.Context) entry {
 		}
 	}
 	return e
+}
+
+// finish ends a call from Go, and returns its outcome.
+func (m *Machine) finish(e entry, panicked any, result Value, err error) (Value, error) {
+	if m.Unsaved != nil {
+		err = m.save(err)
+	}
+	if panicked != nil || err != nil || m.abort != nil {
+		result, err = Value{}, m.fail(e, panicked, err)
+	}
+	m.end(e)
+	return result, err
 }
 
 // save runs Unsaved if the outermost call is ending, and returns that call's error.

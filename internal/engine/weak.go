@@ -99,12 +99,15 @@ func (m *Machine) Collect() error {
 // Hold notes that Go code has been given v and may keep it. Until Go's
 // collector frees v, it is live for the memory cap and for weak references.
 func (m *Machine) Hold(v Value) {
-	if v.isObject() && v.ref.flags&(flagHeld|flagShared) == 0 {
+	if v.ref != nil && v.ref.flags&(flagHeld|flagShared) == 0 { // just small enough to inline
 		m.hold(v.ref)
 	}
 }
 
 func (m *Machine) hold(obj *header) {
+	if obj.kind == KindString {
+		return
+	}
 	obj.flags |= flagHeld
 	if len(m.held) == cap(m.held) {
 		m.held = slices.DeleteFunc(m.held, func(p weak.Pointer[header]) bool { return p.Value() == nil })
