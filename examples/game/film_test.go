@@ -10,15 +10,13 @@ import (
 	"testing"
 )
 
-const (
-	ticksPerFrame = 3
-	filmScale     = 2
-)
+const filmScale = 2
 
 // A film is an animated GIF. Each frame holds only the pixels that have changed.
 type film struct {
 	gif.GIF
-	last []uint8
+	ticksPerFrame int
+	last          []uint8
 }
 
 func (f *film) add(screen *image.Paletted) {
@@ -40,7 +38,7 @@ func (f *film) add(screen *image.Paletted) {
 			changed = changed.Union(block)
 		}
 	}
-	const delay = 100 * ticksPerFrame / TicksPerSecond
+	delay := 100 * f.ticksPerFrame / TicksPerSecond
 	if changed.Empty() {
 		f.Delay[len(f.Delay)-1] += delay
 		return

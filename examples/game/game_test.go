@@ -42,7 +42,7 @@ func (p *play) press(in Input) {
 	if p.tick > 60*TicksPerSecond {
 		p.t.Fatalf("stuck at %+v with score %s", *p.stage.Hero, p.stage.Score)
 	}
-	if p.film != nil && p.tick%ticksPerFrame == 0 {
+	if p.film != nil && p.tick%p.film.ticksPerFrame == 0 {
 		p.film.add(p.Draw())
 	}
 }
@@ -94,7 +94,10 @@ func (p *play) watchOpening() {
 // TestDemo plays the game to its end, and teaches the hedgehogs to bounce on the way.
 func TestDemo(t *testing.T) {
 	p := newPlay(t)
-	p.film = new(film)
+	p.film = &film{ticksPerFrame: 3}
+	if *gifPath == "" {
+		p.film.ticksPerFrame = TicksPerSecond // enough to check it
+	}
 	p.watchOpening()
 	owl := p.find("owl")
 	p.goTo(52, false)

@@ -228,8 +228,8 @@ func (g *merger) reviseClasses(objects []Value) {
 		}
 	}
 	for c := range done {
-		for ; c.locked && c.base != nil && !c.base.locked; c = c.base {
-			c.base.locked = true
+		if c.locked {
+			c.base.lock()
 		}
 	}
 }

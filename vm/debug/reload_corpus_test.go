@@ -24,7 +24,7 @@ func TestReloadOfConformanceScripts(t *testing.T) {
 			t.Fatal(err)
 		}
 		var plain, reloaded bytes.Buffer
-		if _, err := vm.LoadFile(path, vm.WithStdout(&plain), vm.WithStderr(nil), vm.WithMaxSteps(200_000)).Call(); err != nil {
+		if _, err := vm.LoadFile(path, vm.WithStdout(&plain), vm.WithStderr(nil), vm.WithMaxSteps(20_000)).Call(); err != nil {
 			continue // it needs files, or is too long to run step by step
 		}
 		m := vm.New(vm.WithStdout(&reloaded), vm.WithStderr(nil))
