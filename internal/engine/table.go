@@ -193,7 +193,7 @@ func (t *Table) Put(m *Machine, key, value Value) error {
 // add stores a key that the table lacks.
 func (t *Table) add(m *Machine, key, value Value) error {
 	if t.index == nil && t.free < 0 {
-		if err := t.resize(m, t.fittingSize()); err != nil {
+		if err := t.resize(m, t.fittingSize(t.Len())); err != nil {
 			return err
 		}
 	}
@@ -205,7 +205,7 @@ func (t *Table) add(m *Machine, key, value Value) error {
 	}
 	t.place(key, value)
 	if t.free < 0 {
-		return t.resize(m, t.fittingSize())
+		return t.resize(m, t.fittingSize(t.Len()-1)) // sq has yet to count the new key
 	}
 	return nil
 }
@@ -236,13 +236,13 @@ func (t *Table) place(key, value Value) (followed int) {
 	return followed
 }
 
-// fittingSize returns how many nodes the table should have for its keys.
-func (t *Table) fittingSize() int {
+// fittingSize returns how many nodes the table should have for that many keys.
+func (t *Table) fittingSize(keys int) int {
 	size := len(t.nodes)
 	switch {
-	case t.Len() >= size-size/4:
+	case keys >= size-size/4:
 		return size * 2
-	case t.Len() <= size/4 && size > minNodes:
+	case keys <= size/4 && size > minNodes:
 		return size / 2
 	}
 	return size
@@ -288,7 +288,7 @@ func (t *Table) Delete(m *Machine, key Value) (value Value, found bool, err erro
 	}
 	n.key, n.value = Value{}, Value{}
 	t.used--
-	if size := t.fittingSize(); size != len(t.nodes) && t.index == nil {
+	if size := t.fittingSize(t.Len()); size != len(t.nodes) && t.index == nil {
 		err = t.resize(m, size)
 	}
 	return value, true, err
