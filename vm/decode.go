@@ -306,11 +306,16 @@ func (d *decoder) eachMember(v engine.Value, size uintptr, visit func(key, value
 	if obj := v.Instance(); obj != nil {
 		keys = obj.Class().Value()
 	}
-	for key, value := range object.Value(keys).All() {
-		key, value := engine.Value(key), engine.Value(value)
+	for position := 0; ; {
+		key, value, next, _ := keys.RawNext(position)
+		// Passing over empty slots takes time too, and so does hashing a long key.
+		if err := d.spend(next-position+len(key.Text()), 1); err != nil || key.IsNull() {
+			return err
+		}
 		if err := d.spend(1, max(size, valueBytes)); err != nil {
 			return err
 		}
+		position = next
 		if keys != v {
 			if value.IsFunction() {
 				continue
@@ -321,7 +326,6 @@ func (d *decoder) eachMember(v engine.Value, size uintptr, visit func(key, value
 			return err
 		}
 	}
-	return nil
 }
 
 func (d *decoder) entries(v engine.Value, dst reflect.Value) error {

@@ -150,3 +150,16 @@ func TestDecodeIsBoundedByTheLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestDecodePaysForWhatItOnlyReads(t *testing.T) {
+	for _, table := range []string{
+		`local key = "k"; while (key.len() < 100000) key += key; t[key] <- 1`,
+		"local keys = array(5000).map(@(v) []); foreach (k in keys) t[k] <- 1; foreach (k in keys) delete t[k]",
+	} {
+		m := machineWith(t, globals{"take": func([]Vec) {}}, vm.WithMaxSteps(100_000))
+		list := eval(t, m, "local t = {}; "+table+"; return array(10000, t)")
+		if _, err := m.Function("take").Call(list); !errors.Is(err, vm.ErrStepLimit) {
+			t.Errorf("%s: got %v", table, err)
+		}
+	}
+}

@@ -8,8 +8,9 @@ import (
 	"github.com/filbert-vm/filbert/object"
 )
 
-// A Native is a Go function that scripts call without package reflect's Call, and
-// several times faster. Give it to [Machine.Set], or use it in a [Class]:
+// A Native is a Go function that is bound with generics and not by reflection,
+// for scripts that call it very often. Give it to [Machine.Set], or use it in a
+// [Class]:
 //
 //	m.Set("hypot", vm.Func2(math.Hypot))
 //
