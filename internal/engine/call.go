@@ -310,7 +310,21 @@ func (t *Thread) stageCall(this Value, args []Value) (base int, err error) {
 // Forward makes the running native function, which must return what Forward
 // does, a call of its own this on the rest of its arguments. Nothing is left on
 // Go's stack, so the callee can suspend.
-func (t *Thread) Forward() (Value, error) { return t.forward(t.NumArgs() - 1) }
+//
+// As in sq, it is a tail call if the last argument is a script function.
+func (t *Thread) Forward() (Value, error) {
+	n := t.NumArgs() - 1
+	callee, last := t.Arg(0).Closure(), t.Arg(n).Closure()
+	if callee == nil || last == nil || last.fn.generator || t.frame.flags != 0 {
+		return t.forward(n)
+	}
+	base := t.base() + 1
+	t.staged = int32(base + n)
+	if err := t.enterClosure(callee, base, n, link{target: t.pop().target, count: 1}); err != nil {
+		return Value{}, err
+	}
+	return Value{}, signalMoved
+}
 
 // ForwardNothing is Forward with no arguments at all, not even a this.
 func (t *Thread) ForwardNothing() (Value, error) { return t.forward(0) }

@@ -84,7 +84,7 @@ const hostErrorSize = 160
 // the end of this run of the loop and returns it.
 func (m *Machine) unwind(err error) error {
 	e := m.toError(err)
-	if f := m.thread.frame; f.closure == nil && f.flags&frameBoundary == 0 && len(e.trace) == 0 {
+	if m.thread.inPlainNative() && len(e.trace) == 0 {
 		m.thread.pop() // the fault of a native function lies with its caller
 	}
 	if m.tracer != nil {
@@ -92,6 +92,10 @@ func (m *Machine) unwind(err error) error {
 	}
 	for {
 		t := m.thread
+		if t.inPlainNative() { // it has passed the error on, and the handler sees its caller
+			e.record(t, t.Depth()-1)
+			t.pop()
+		}
 		depth, trapped := t.nearestStop()
 		if trapped && m.abort == nil {
 			if t.catch(e, depth) {
@@ -99,7 +103,7 @@ func (m *Machine) unwind(err error) error {
 			}
 			continue
 		}
-		if t.frames[depth].flags&frameReports != 0 && !trapped {
+		if f := &t.frames[depth]; f.flags&frameReports != 0 && f.closure != nil && !trapped {
 			t.report(e)
 		}
 		e = m.toError(e)
@@ -117,6 +121,12 @@ func (m *Machine) unwind(err error) error {
 			}
 		}
 	}
+}
+
+// inPlainNative reports whether the top frame is a native function that script
+// code has called.
+func (t *Thread) inPlainNative() bool {
+	return t.frame.closure == nil && t.frame.flags&frameBoundary == 0
 }
 
 // nearestStop returns the depth of the highest frame that has a trap or is a
