@@ -109,7 +109,7 @@ func intArg(t *engine.Thread, i int) int {
 
 func setErrorHandler(t *engine.Thread) (engine.Value, error) {
 	if fn := t.Arg(1); fn.IsFunction() || fn.IsNull() {
-		t.ErrorHandler = fn
+		t.SetErrorHandler(fn)
 	}
 	return nothing, nil
 }

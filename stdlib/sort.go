@@ -72,7 +72,12 @@ func (s *sorter) order(i, j int) (order int64, err error) {
 			err = s.t.Machine().Charge(1)
 		}
 	} else {
-		order, err = s.ask(s.items[i], s.items[j])
+		var result engine.Value
+		result, err = s.t.Call(s.compare, s.t.Root().Value(), s.items[i], s.items[j])
+		if err != nil || result.Kind() != engine.KindInt {
+			err = checkOrder(result, err)
+		}
+		order = result.Int()
 	}
 	if now := s.array.Items(); err == nil && (len(now) != len(s.items) || &now[0] != &s.items[0]) {
 		err = engine.Errorf("array resized during sort operation")
@@ -80,16 +85,13 @@ func (s *sorter) order(i, j int) (order int64, err error) {
 	return order, err
 }
 
-func (s *sorter) ask(x, y engine.Value) (int64, error) {
-	result, err := s.t.Call(s.compare, s.t.Root().Value(), x, y)
-	if err != nil {
-		if thrown, ok := errors.AsType[*engine.Error](err); ok && thrown.Value().Kind() != engine.KindString {
-			err = engine.Errorf("compare func failed")
-		}
-		return 0, err
+// checkOrder returns the error, if any, for what a comparison function has done.
+func checkOrder(result engine.Value, err error) error {
+	if thrown, ok := errors.AsType[*engine.Error](err); ok && thrown.Value().Kind() != engine.KindString {
+		return engine.Errorf("compare func failed")
 	}
-	if !result.IsNumber() && result.Kind() != engine.KindBool {
-		return 0, engine.Errorf("numeric value expected as return value of the compare function")
+	if err == nil && !result.IsNumber() && result.Kind() != engine.KindBool {
+		return engine.Errorf("numeric value expected as return value of the compare function")
 	}
-	return result.Int(), nil
+	return err
 }

@@ -24,12 +24,18 @@ func openString(c *object.Call) error { return define((*engine.Thread)(c), strin
 
 // scanned is called for each byte of a scan with its position, and charges for
 // a stretch of them at a time.
-func scanned(m *engine.Machine, position int) error {
-	const stretch = 64
-	if position%stretch != stretch-1 {
-		return nil
+func scanned(m *engine.Machine, position int) (err error) {
+	if position&63 == 63 {
+		err = chargeStretch(m)
 	}
-	return m.ChargeItems(stretch)
+	return
+}
+
+// chargeStretch is kept apart so that scanned inlines.
+//
+//go:noinline
+func chargeStretch(m *engine.Machine) error {
+	return m.ChargeItems(64)
 }
 
 func isSpace(c byte) bool { return c == ' ' || '\t' <= c && c <= '\r' }

@@ -215,6 +215,6 @@ func (c *census) thread(t *Thread) int {
 			c.reach(&other.header)
 		}
 	}
-	c.visit(t.root.Value(), t.body, t.ErrorHandler, t.hook)
+	c.visit(t.root.Value(), t.body, t.errorHandler, t.hook)
 	return threadSize + len(t.stack)*valueSize + len(t.frames)*frameSize + cap(t.traps)*trapSize
 }

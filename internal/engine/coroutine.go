@@ -19,7 +19,7 @@ func (t *Thread) NewThread(body Value) *Thread {
 		registers = c.fn.size + 1
 	}
 	co := t.m.newThread(t.root, registers, 3)
-	co.body, co.ErrorHandler, co.hook = body, t.ErrorHandler, t.hook
+	co.body, co.errorHandler, co.hook = body, t.errorHandler, t.hook
 	return co
 }
 

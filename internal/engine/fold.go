@@ -15,6 +15,7 @@ func (l *listing) fold() {
 	if v.solve() {
 		v.dropDeadResults()
 		v.prefillLiterals()
+		v.markChainedAdditions()
 		v.mergePairs()
 	}
 }
@@ -132,6 +133,30 @@ func (v *liveness) dropDeadResults() {
 			in.op = opNop
 		case opSet, opNewSlot, opSetOuter, opUpdate, opPostfix, opIncrement:
 			in.a = noReg
+		}
+	}
+}
+
+// feedsAddition is the delta of an addition whose result is used only as the
+// left operand of another. If that is a string, it needs no hash.
+const feedsAddition = 1
+
+func (v *liveness) markChainedAdditions() {
+	const reach = 16 // instructions to compute the next operand
+	adds := func(in *instr) bool { return in.op == opArith && metamethod(in.mode) == metaAdd }
+	for i := range v.code {
+		first := &v.code[i]
+		for j := i + 1; adds(first) && j < min(i+reach, len(v.code)); j++ {
+			next, sum := &v.code[j], first.a
+			if v.visible[v.origins[j]].has(sum) || next.op.jumps() {
+				break
+			}
+			if adds(next) && next.b == sum && next.c != sum && (next.a == sum || v.deadAfter(j, sum)) && !v.caught.has(sum) {
+				first.delta = feedsAddition
+			}
+			if v.touches(next, sum) {
+				break
+			}
 		}
 	}
 }

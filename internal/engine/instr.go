@@ -11,7 +11,7 @@ type instr struct {
 	// Each can be noReg, and one can be constReg.
 	a, b, c, d reg
 	mode       uint8 // an operator or an order
-	delta      int8  // of an increment; for a read by name, see learn
+	delta      int8  // of an increment; see also learn and feedsAddition
 	// x is a count, an index, the distance of a jump, or a cached position.
 	x uint32
 	k Value

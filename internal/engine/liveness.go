@@ -42,6 +42,9 @@ func visible(p *bytecode.Proto) []regSet {
 	}
 	sets, ends := make([]regSet, len(p.Code)+1), make([]regSet, len(p.Code)+1)
 	for _, local := range p.Locals {
+		if local.Start == local.End+1 { // it ends its block; tools must still see its line run
+			local.Start = local.End
+		}
 		if local.Start >= 0 && local.Start <= local.End && local.Start < len(p.Code) {
 			sets[local.Start].add(register(local.Register))
 			ends[min(local.End, len(p.Code)-1)].add(register(local.Register))
@@ -82,6 +85,14 @@ func (l *listing) addReads(s *regSet, in *instr) {
 	case opForEach:
 		s.add(in.d + 2*nextReg)
 	}
+}
+
+// touches reports whether in may read or write the temporary r.
+func (l *listing) touches(in *instr, r reg) bool {
+	var read regSet
+	l.addReads(&read, in)
+	spans := in.op == opLoadNulls || in.op == opForEach
+	return in.op != opNop && (read.has(r) || in.a == r || in.d == r || spans && in.d < r)
 }
 
 // removeWrites removes the registers that in is sure to write from s.

@@ -59,6 +59,7 @@ type Machine struct {
 	serials    uint32
 	epoch      uint16
 	names      map[string]Value
+	words      wordCache
 	held       []weak.Pointer[header]
 	weakRefs   sweptMap[weakKey, weak.Pointer[WeakRef]]
 	wrappers   sweptMap[HostKey, weak.Pointer[header]]

@@ -28,7 +28,7 @@ func (t *Thread) arith(op metamethod, x, y Value) (Value, error) {
 	case x.IsNumber() && y.IsNumber():
 		return t.m.Float(floatArith(op, t.m.ToFloat(x), t.m.ToFloat(y))), nil
 	case joins(op, x, y):
-		return t.concat(x, y)
+		return t.concat(x, y, false)
 	}
 	if fn, ok := x.metamethod(op); ok {
 		return t.Call(fn, x, y)
@@ -268,23 +268,39 @@ func (t *Thread) ToString(v Value) (Value, error) {
 	return t.m.NewString("(" + v.Kind().String() + " : 0x0x" + address + ")")
 }
 
-// concat joins the texts of x and y, of which at least one is a string.
-func (t *Thread) concat(x, y Value) (_ Value, err error) {
+// draftRoom is the spare room in a string that is about to be appended to.
+const draftRoom = 16
+
+// concat joins the texts of x and y, of which at least one is a string. A draft
+// is good only as the x of another concat.
+func (t *Thread) concat(x, y Value, draft bool) (_ Value, err error) {
 	if x.isObject() {
 		x, err = t.ToString(x)
 	} else if y.isObject() {
 		y, err = t.ToString(y)
 	}
+	spare := 0
+	if draft {
+		spare = draftRoom
+	}
 	var room [scalarRoom]byte
+	var joined *textBuffer
+	switch {
+	case err != nil:
+	case !x.is(KindString):
+		joined, err = t.m.joinText(borrow(appendScalar(room[:0], x)), y.text(), spare)
+	case !y.is(KindString):
+		joined, err = t.m.appendText(x, borrow(appendScalar(room[:0], y)), spare)
+	case x.textLen() == 0:
+		return y, nil
+	default:
+		joined, err = t.m.appendText(x, y.text(), spare)
+	}
 	switch {
 	case err != nil:
 		return Value{}, err
-	case !x.is(KindString):
-		return t.m.joinText(borrow(appendScalar(room[:0], x)), y.text(), false)
-	case !y.is(KindString):
-		return t.m.appendText(x, borrow(appendScalar(room[:0], y)))
-	case x.textLen() == 0:
-		return y, nil
+	case draft:
+		return joined.draft(), nil
 	}
-	return t.m.appendText(x, y.text())
+	return joined.seal(), nil
 }

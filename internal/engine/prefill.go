@@ -20,16 +20,14 @@ func (v *liveness) literalSlots(start int) (slots []*instr) {
 	table, joined := v.code[start].a, 0 // all jumps so far land by joined
 	for i := start + 1; i < len(v.code) && len(slots) < maxPrefilled; i++ {
 		in := &v.code[i]
-		if v.visible[v.origins[i]].has(table) || v.caught.has(table) {
+		if v.visible[v.origins[i]].has(table) {
 			break
 		}
 		if in.op == opNewSlot && in.b == table && in.d != table && in.a != table && i >= joined && in.c == constReg && !in.k.IsNull() && !in.k.isObject() {
 			slots = append(slots, in)
 			continue
 		}
-		var read regSet
-		v.addReads(&read, in)
-		if in.op != opNop && (read.has(table) || in.a == table || in.d <= table || in.op == opLoop || in.op == opForEach) {
+		if v.touches(in, table) || in.op == opLoop || in.op == opForEach {
 			break
 		}
 		if in.op.jumps() {

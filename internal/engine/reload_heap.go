@@ -87,8 +87,8 @@ func (s *snapshot) save(obj Value) (undo func()) {
 		return func() { c.root = root }
 	case KindThread:
 		t := obj.Thread()
-		root, handler := t.root, t.ErrorHandler
-		return func() { t.root, t.ErrorHandler = root, handler }
+		root, handler := t.root, t.errorHandler
+		return func() { t.root, t.errorHandler = root, handler }
 	}
 	return nil
 }

@@ -112,7 +112,7 @@ func (g *merger) redirect(obj Value) {
 	case KindThread:
 		t := obj.Thread()
 		g.update(t.stack[:t.liveTop()])
-		t.body, t.ErrorHandler, t.hook = g.current(t.body), g.current(t.ErrorHandler), g.current(t.hook)
+		t.body, t.errorHandler, t.hook = g.current(t.body), g.current(t.errorHandler), g.current(t.hook)
 	}
 }
 

@@ -268,14 +268,16 @@ func (t *Thread) updateOp(in *instr) (err error) {
 	return nil
 }
 
-func (t *Thread) arithOp(in *instr) error {
+func (t *Thread) arithOp(in *instr) (err error) {
 	op, x, y := metamethod(in.mode), t.operand(in, in.b), t.operand(in, in.c)
-	if x.isObject() && !joins(op, x, y) {
-		if fn, ok := x.metamethod(op); ok {
-			return t.enterMetamethod(fn, in.a, x, y)
-		}
+	var result Value
+	if joins(op, x, y) {
+		result, err = t.concat(x, y, in.delta == feedsAddition)
+	} else if fn, ok := x.metamethod(op); ok {
+		return t.enterMetamethod(fn, in.a, x, y)
+	} else {
+		result, err = t.arith(op, x, y)
 	}
-	result, err := t.arith(op, x, y)
 	if err == nil {
 		t.store(in.a, result)
 	}

@@ -114,7 +114,7 @@ func (t *Table) home(key Value) int32 {
 // bits, or else the last one that it looked at.
 func (t *Table) candidate(bits uint64) *node {
 	n := t.node(int(bits) & (len(t.nodes) - 1))
-	for i := 0; n.key.bits != bits && n.next != 0 && i < 8; i++ {
+	for i := 0; n.key.bits != bits && n.next > 0 && i < 8; i++ {
 		n = t.node(int(n.next) - 1)
 	}
 	return n

@@ -10,8 +10,10 @@ import (
 // The nodes stay where they were and new ones go after them, so the order
 // depends on neither the seed nor any address.
 type tableIndex struct {
-	buckets  []int32 // the chains, numbered as node.next is
-	end      int32   // the first of the nodes that have never been used
+	// A link, here or in node.next, is the complement of a node's position. The
+	// loop follows only positive links, so its path never depends on the seed.
+	buckets  []int32
+	end      int32 // the first of the nodes that have never been used
 	textSeed maphash.Seed
 	seed     [2]uint64
 }
@@ -48,22 +50,22 @@ func (t *Table) addIndex() {
 
 func (t *Table) link(i int32) {
 	head := t.index.bucket(t.nodes[i].key)
-	t.nodes[i].next, *head = *head, i+1
+	t.nodes[i].next, *head = *head, ^i
 	t.index.end = i + 1
 }
 
 func (t *Table) unlink(i int32) {
 	link := t.index.bucket(t.nodes[i].key)
-	for *link != i+1 {
-		link = &t.nodes[*link-1].next
+	for *link != ^i {
+		link = &t.nodes[^*link].next
 	}
 	*link, t.nodes[i].next = t.nodes[i].next, 0
 }
 
 func (t *Table) findIndexed(key Value) int32 {
-	i := *t.index.bucket(key) - 1
+	i := ^*t.index.bucket(key)
 	for i >= 0 && !identical(t.nodes[i].key, key) {
-		i = t.nodes[i].next - 1
+		i = ^t.nodes[i].next
 	}
 	return i
 }

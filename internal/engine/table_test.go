@@ -120,10 +120,11 @@ func TestCollidingKeysLeaveShortChains(t *testing.T) {
 		for i := range n {
 			at := table.home(key(i))
 			if table.index != nil {
-				at = *table.index.bucket(key(i)) - 1
+				at = ^*table.index.bucket(key(i))
 			}
-			for ; table.nodes[at].value.Int() != int64(i); at = table.nodes[at].next - 1 {
-				links++
+			for ; table.nodes[at].value.Int() != int64(i); links++ {
+				next := table.nodes[at].next
+				at = max(next-1, ^next)
 			}
 		}
 		if links > 2*n {

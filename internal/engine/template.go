@@ -36,6 +36,6 @@ func (t *Template) Class(m *Machine, base *Class) *Class {
 	c.table.nodes = slices.Clone(c.table.nodes)
 	c.members, c.base = &c.table, base
 	c.fields, c.defaults, c.methods = c.field[:], c.initial[:], slices.Clone(c.methods)
-	m.note(c.Class.size() + c.table.size())
+	m.note(c.size() + c.table.size())
 	return &c.Class
 }

@@ -52,22 +52,34 @@ func (b *textBuffer) seal() Value {
 	return Value{textBits(borrow(b.bytes())), &b.header}
 }
 
+// draft is seal without the hash, for a string that will only be appended to.
+func (b *textBuffer) draft() Value { return Value{textMarker | uint64(b.serial)<<32, &b.header} }
+
 func textBits(s string) uint64 { return textMarker | uint64(len(s))<<32 | uint64(hashText(s)) }
 
 // hashText is the hash of a 64-bit sq, which decides the order of a table.
 // It samples at most 32 bytes, each widened as a signed char.
 func hashText(s string) uint32 {
 	h, stride := uint64(len(s)), len(s)/32+1
-	for i := len(s) - 1; i >= stride-1 && i >= 0; i -= stride {
-		h ^= h<<5 + h>>2 + uint64(uint16(int8(s[i])))
+	mix := func(c byte) { h ^= h<<5 + h>>2 + uint64(uint16(int8(c))) }
+	if stride == 1 { // the same, without the bounds checks
+		for i := len(s) - 1; i >= 0; i-- {
+			mix(s[i])
+		}
+		return uint32(h)
+	}
+	for i := len(s) - 1; i >= stride-1; i -= stride {
+		mix(s[i])
 	}
 	return uint32(h)
 }
 
-func copyText(s string, flags objectFlags) Value {
+func copyText(s string, flags objectFlags) Value { return Value{textBits(s), copyBuffer(s, flags)} }
+
+func copyBuffer(s string, flags objectFlags) *header {
 	b := newBuffer(len(s), len(s), flags)
 	copy(b.bytes(), s)
-	return b.seal()
+	return &b.header
 }
 
 // Static returns a string for a package-level variable.
@@ -85,14 +97,23 @@ func (m *Machine) NewString(s string) (Value, error) {
 	if err := m.allocate(textHeaderSize + len(s)); err != nil {
 		return Value{}, err
 	}
-	return copyText(s, 0), nil
+	if len(s) > maxWord {
+		return copyText(s, 0), nil
+	}
+	return m.words.get(s), nil
 }
 
 // NewStringFromBytes returns a copy of b.
 func (m *Machine) NewStringFromBytes(b []byte) (Value, error) { return m.NewString(borrow(b)) }
 
-// EditString returns a copy of s that edit has changed. It must not keep the bytes.
+// EditString returns a copy of s that edit has changed. It must not keep the
+// bytes, or make another string.
 func (m *Machine) EditString(s string, edit func(text []byte)) (Value, error) {
+	if len(s) <= maxWord {
+		text := append(m.words.scratch[:0], s...)
+		edit(text)
+		return m.NewStringFromBytes(text)
+	}
 	if err := m.allocate(textHeaderSize + len(s)); err != nil {
 		return Value{}, err
 	}
@@ -131,34 +152,37 @@ func CString(s string) string {
 	return s
 }
 
-// appendText returns the string head followed by tail, in amortised time
-// proportional to tail if head is the latest string in its buffer.
-func (m *Machine) appendText(head Value, tail string) (Value, error) {
+// appendText returns a buffer that holds the string head followed by tail, in
+// amortised time proportional to tail if head is the latest string in its
+// buffer. A new buffer has at least the given spare room.
+func (m *Machine) appendText(head Value, tail string, spare int) (*textBuffer, error) {
 	b, start := head.buffer(), head.textLen()
 	latest := b.flags&flagJoined != 0 && int(b.serial) == start
-	if !latest || len(tail) > int(b.capacity)-start {
-		return m.joinText(head.text(), tail, latest)
+	if latest && len(tail) <= int(b.capacity)-start {
+		b.serial += uint32(len(tail))
+		copy(b.bytes()[start:], tail)
+		return b, m.ChargeBytes(len(tail))
 	}
-	b.serial += uint32(len(tail))
-	copy(b.bytes()[start:], tail)
-	return b.seal(), m.ChargeBytes(len(tail))
+	if size := start + len(tail); latest && size >= minGrowingText {
+		spare = max(0, min(size/2, MaxObjectSize-textHeaderSize-size-1))
+	}
+	return m.joinText(head.text(), tail, spare)
 }
 
-// joinText copies head and tail into a new buffer, with spare room if the
-// string seems to be growing.
-func (m *Machine) joinText(head, tail string, growing bool) (Value, error) {
+// joinText copies head and tail into a new buffer.
+func (m *Machine) joinText(head, tail string, spare int) (*textBuffer, error) {
 	size := len(head) + len(tail)
-	capacity := (textHeaderSize+size+15)&^15 - textHeaderSize // Go rounds up anyway
-	if growing && size >= minGrowingText {
-		capacity = max(size, min(size+size/2, MaxObjectSize-textHeaderSize))
+	capacity := size + spare
+	if capacity < bytesPerStep {
+		capacity = (textHeaderSize+capacity+15)&^15 - textHeaderSize // Go rounds up anyway
 	}
 	if err := m.allocate(textHeaderSize + capacity); err != nil {
-		return Value{}, err
+		return nil, err
 	}
 	b := newBuffer(size, capacity, flagJoined)
 	copy(b.bytes(), head)
 	copy(b.bytes()[len(head):], tail)
-	return b.seal(), nil
+	return b, nil
 }
 
 // identical reports whether x and y are the same key: the same object, equal

@@ -2,10 +2,12 @@ package engine
 
 // A Thread is a stack of calls. It is plain data: the loop switches threads by
 // changing Machine.thread, and none has a goroutine.
+//
+// The type object.Call shows users its exported and promoted members, so it has none.
 type Thread struct {
-	header
-	m     *Machine
-	frame *frame // the top one; the loop keeps its own copy while it runs
+	header header
+	m      *Machine
+	frame  *frame // the top one; the loop keeps its own copy while it runs
 	// lastFrame and stackEnd bound what a call can use without growing.
 	lastFrame *frame
 	stackEnd  uintptr
@@ -16,9 +18,8 @@ type Thread struct {
 	staged    int32 // the end of the arguments of a call that has no frame yet
 	pinned    int32 // frames that the thread cannot suspend through
 
-	root *Table
-	// ErrorHandler is called with each error that no catch block awaits.
-	ErrorHandler Value
+	root         *Table
+	errorHandler Value
 	hook         Value
 	inHook       bool
 
@@ -85,6 +86,13 @@ func (t *Thread) setStack(stack []Value) {
 func (t *Thread) setFrames(frames []frame, depth int) {
 	t.frames, t.frame, t.lastFrame = frames, &frames[depth], &frames[min(len(frames)-1, t.m.MaxDepth)]
 }
+
+// Value returns the thread as a value.
+func (t *Thread) Value() Value { return t.header.Value() }
+
+// SetErrorHandler installs the function that is called with each error that no
+// catch block awaits, or none if it is null.
+func (t *Thread) SetErrorHandler(fn Value) { t.errorHandler = fn }
 
 // Machine returns the machine that the thread belongs to.
 func (t *Thread) Machine() *Machine { return t.m }

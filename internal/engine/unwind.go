@@ -170,7 +170,7 @@ func (t *Thread) abandon() link {
 
 // report shows an error that is about to leave a call to whoever asked.
 func (t *Thread) report(e *Error) {
-	if t.m.abort == nil && !t.ErrorHandler.IsNull() {
-		_, _ = t.Call(t.ErrorHandler, t.root.Value(), e.value) // its own errors are dropped
+	if t.m.abort == nil && !t.errorHandler.IsNull() {
+		_, _ = t.Call(t.errorHandler, t.root.Value(), e.value) // its own errors are dropped
 	}
 }
