@@ -64,7 +64,7 @@ func (in *instr) target() *instr { return (*instr)(unsafe.Add(unsafe.Pointer(in)
 func (f *frame) above() *frame { return (*frame)(unsafe.Add(unsafe.Pointer(f), frameSize)) }
 func (f *frame) below() *frame { return (*frame)(unsafe.Add(unsafe.Pointer(f), -frameSize)) }
 
-// node returns node i, which is a masked hash or a link of a chain.
+// node returns node i, which is a masked hash, a link of a chain, or at most Table.free.
 func (t *Table) node(i int) *node {
 	return (*node)(unsafe.Add(unsafe.Pointer(unsafe.SliceData(t.nodes)), i*nodeSize))
 }

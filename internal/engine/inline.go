@@ -38,6 +38,19 @@ func (v *Value) tryAppend(item *Value) bool {
 	return n < cap(a.items)
 }
 
+// tryAdd adds an integer or a string whose home is empty, and returns its slot.
+// It returns nil if there is more to do than that.
+func (t *Table) tryAdd(key *Value) *Value {
+	at := int(key.bits) & (len(t.nodes) - 1)
+	n := t.node(at)
+	if n.key.ref != nil || n.next != 0 || at >= int(t.free) || t.index != nil || t.delegate != nil {
+		return nil
+	}
+	n.key = *key
+	t.used++
+	return &n.value
+}
+
 // nearby returns a node in use at position i or soon after it, or else nil.
 func (t *Table) nearby(i uint64) (*node, uint64) {
 	for end := i + itemsPerStep - 1; i < end && i < uint64(len(t.nodes)); i++ {

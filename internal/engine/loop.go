@@ -386,8 +386,13 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				dst = &x.array().items[y.bits]
 				goto write
 			case fastNewSlot:
-				x, y = r.at(in.b), in.source(r, in.c)
-				goto entry
+				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || !y.isInt() && !y.is(KindString) {
+					goto entry
+				}
+				if dst = x.table().tryAdd(y); dst == nil {
+					goto entry
+				}
+				goto write
 			case fastExists:
 				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || y.IsNull() || y.isFloat() {
 					goto general

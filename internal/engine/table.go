@@ -212,27 +212,27 @@ func (t *Table) add(m *Machine, key, value Value) error {
 
 // place puts a new key where sq would, and returns how many links it followed.
 func (t *Table) place(key, value Value) (followed int) {
-	nodes := t.nodes
-	at := t.home(key)
-	n := &nodes[at]
+	at, free := t.home(key), t.free
+	n := t.node(int(at))
 	if !n.key.IsNull() {
-		spare := &nodes[t.free]
-		if before := t.home(n.key); before != at && at > t.free {
-			for ; nodes[before].next != at+1; followed++ {
-				before = nodes[before].next - 1
+		spare := &t.nodes[free]
+		if before := t.home(n.key); before != at && at > free {
+			for ; t.nodes[before].next != at+1; followed++ {
+				before = t.nodes[before].next - 1
 			}
 			*spare = *n
-			nodes[before].next, n.next = t.free+1, 0
+			t.nodes[before].next, n.next = free+1, 0
 		} else {
-			spare.next, n.next = n.next, t.free+1
+			spare.next, n.next = n.next, free+1
 			n = spare
 		}
 	}
 	n.key, n.value = key, value
 	t.used++
-	for t.free >= 0 && (!nodes[t.free].key.IsNull() || nodes[t.free].next != 0) {
-		t.free--
+	for free >= 0 && (!t.node(int(free)).key.IsNull() || t.node(int(free)).next != 0) {
+		free--
 	}
+	t.free = free
 	return followed
 }
 

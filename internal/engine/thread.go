@@ -3,7 +3,7 @@ package engine
 // A Thread is a stack of calls. It is plain data: the loop switches threads by
 // changing Machine.thread, and none has a goroutine.
 //
-// The type object.Call shows users its exported and promoted members, so it has none.
+// No field is exported or embedded, since object.Call would show it to users.
 type Thread struct {
 	header header
 	m      *Machine
