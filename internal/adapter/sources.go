@@ -104,13 +104,15 @@ func (p paths) locate(name string) (file string, info os.FileInfo) {
 	if file = name; !filepath.IsAbs(name) {
 		file = filepath.Join(p.root, filepath.FromSlash(slashed(name)))
 	}
-	if abs, err := filepath.Abs(file); err == nil && p.root == "" {
+	info, err := os.Stat(file)
+	if err != nil || !info.Mode().IsRegular() {
+		info = nil
+	}
+	// A root that is not here may be on the client's computer, in another notation.
+	if abs, err := filepath.Abs(file); err == nil && (info != nil || p.root == "") {
 		file = abs
 	}
-	if info, err := os.Stat(file); err == nil && info.Mode().IsRegular() {
-		return file, info
-	}
-	return file, nil
+	return file, info
 }
 
 // match reports whether the script called name is the client's file. A name that

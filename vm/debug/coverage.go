@@ -129,12 +129,13 @@ func (c *Coverage) WriteLCOV(w io.Writer, dir string) error {
 		}
 		records[path].add(functions, c.counter.functions)
 	}
+	maps.DeleteFunc(records, func(_ string, r *record) bool { return len(r.lines) == 0 }) // genhtml refuses those
 	switch {
 	case len(records) > 0:
 	case len(missing) > 0:
 		return fmt.Errorf("no coverage to report: there is no source file for the script %q", slices.Min(missing))
 	default:
-		return errors.New("no coverage to report: no script was loaded")
+		return errors.New("no coverage to report: no script with line numbers was loaded")
 	}
 	out := bufio.NewWriter(w)
 	for _, path := range slices.Sorted(maps.Keys(records)) {

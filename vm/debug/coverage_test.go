@@ -83,6 +83,9 @@ newthread(function() {                       // 1
 	suspend()                                // 1
 	n = 9                                    // 0
 }).call()
+if (n < 0) {                                 // 1
+	local unread = 1                         // 0
+}
 compilestring("return 1")()                  // 1
 `
 
@@ -150,6 +153,15 @@ func TestCoverageWithoutSource(t *testing.T) {
 	c := debug.StartCoverage(m)
 	mustCall(t, m.LoadString("nowhere.nut", "return 1"))
 	if err := c.WriteLCOV(io.Discard, t.TempDir()); err == nil || !strings.Contains(err.Error(), `"nowhere.nut"`) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestCoverageWithoutLines(t *testing.T) {
+	m := vm.New()
+	c := debug.StartCoverage(m)
+	mustCall(t, m.LoadString("testdata/sign.nut", "// no code"))
+	if err := c.WriteLCOV(io.Discard, ""); err == nil || !strings.Contains(err.Error(), "line numbers") {
 		t.Errorf("got %v", err)
 	}
 }

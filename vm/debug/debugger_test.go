@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -225,6 +226,25 @@ func TestBytecodeAndLinesFromZero(t *testing.T) {
 	d.expectStop("breakpoint main:1")
 	d.equal(d.eval(1, "a"), "6")
 	d.finish("42")
+}
+
+func TestSourceRoot(t *testing.T) {
+	here, err := filepath.Abs("testdata/sign.nut")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for root, want := range map[string]string{"testdata": here, "/elsewhere": filepath.FromSlash("/elsewhere/sign.nut")} {
+		m := vm.New()
+		d := &debuggee{m: m, debugger: debug.NewDebugger(m), outcomes: make(chan string, 1)}
+		d.client = connect(t, d.debugger)
+		d.must("attach", fields{"sourceRoot": root, "stopOnEntry": true})
+		d.must("setBreakpoints", fields{"source": fields{"path": "/another/sign.nut"}, "lines": []int{2}})
+		d.must("configurationDone", nil)
+		d.call(t.Context(), m.LoadString("sign.nut", "local n = 1\nreturn n"))
+		d.expectStop("entry main:1")
+		d.equal(d.stack()[0].Source.Path, want)
+		d.finish("1")
+	}
 }
 
 func TestWaitEndsWithItsContext(t *testing.T) {

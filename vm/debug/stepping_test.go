@@ -126,8 +126,8 @@ func TestStepping(t *testing.T) {
 			next step body:3 wakeup (native):0 main:8
 			next step main:9`},
 	} {
-		for name, option := range map[string]vm.Option{"": nil, " -d": vm.WithDebugInfo()} {
-			t.Run(tt.name+name, func(t *testing.T) {
+		for name, option := range map[string]vm.Option{"plain": nil, "-d": vm.WithDebugInfo()} {
+			t.Run(tt.name+"/"+name, func(t *testing.T) {
 				d := newDebuggee(t, option)
 				d.breakAt(onLine(tt.line))
 				d.start(tt.source)
