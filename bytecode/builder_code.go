@@ -15,7 +15,7 @@ func (b *Builder) Emit(op Op, arg0, arg1, arg2, arg3 int) {
 	if jump != nil {
 		b.failHere(op, errors.New("it jumps, and needs a label"))
 	}
-	b.proto.Code = append(b.proto.Code, in)
+	b.proto.Code = push(b.proto.Code, in)
 }
 
 // check makes the next instruction, and returns its jump operand if it has one.
@@ -38,7 +38,10 @@ func (b *Builder) check(op Op, arg0, arg1, arg2, arg3 int) (in Instruction, jump
 	default:
 		b.reachable = !f.stops
 		b.proto.Generator = b.proto.Generator || op == OpYield
-		jump = b.checkOperands(in, f)
+		if !f.quick.passes(in, b.proto) {
+			jump = b.checkOperands(in, f)
+		}
+		b.checkSpan(in, f)
 	}
 	return in, jump
 }
@@ -49,23 +52,22 @@ func (b *Builder) checkOperands(in Instruction, f *form) (jump *operand) {
 	pc := len(p.Code)
 	p.Code = push(p.Code, in)
 	for i := range f.operands {
-		switch o := &f.operands[i]; {
-		case o.isJump():
+		if o := &f.operands[i]; o.isJump() {
 			jump = o
-		case o.role == roleRegister && uint(o.field.get(in)) < uint(p.StackSize): // the commonest
-		default:
-			if err := verifyOperand(p, pc, *o); err != nil {
-				b.failAt(pc, fmt.Errorf("%v: %w", in.Op, err))
-			}
+		} else if err := verifyOperand(p, pc, *o); err != nil {
+			b.failAt(pc, fmt.Errorf("%v: %w", in.Op, err))
 		}
 	}
 	p.Code = p.Code[:pc]
+	return jump
+}
+
+func (b *Builder) checkSpan(in Instruction, f *form) {
 	if f.span != nil {
-		if first, n := f.span(in); first < 0 || first+n > int64(p.StackSize) {
+		if first, n := f.span(in); first < 0 || first+n > int64(b.proto.StackSize) {
 			b.failHere(in.Op, fmt.Errorf("registers %d to %d are not all allocated", first, first+n-1))
 		}
 	}
-	return jump
 }
 
 func (b *Builder) failHere(op Op, err error) {
@@ -205,7 +207,7 @@ func (b *Builder) Branch(op Op, arg0 int, to Label, arg2, arg3 int) {
 	} else {
 		in.Arg1 = distanceTo(state.pc, pc, op)
 	}
-	b.proto.Code = append(b.proto.Code, in)
+	b.proto.Code = push(b.proto.Code, in)
 }
 
 func (b *Builder) stateOf(l Label) *labelState {

@@ -149,7 +149,9 @@ func describeOpcodes() [OpClose + 1]opcode {
 
 func named(name string, forms ...form) opcode { return opcode{name, forms} }
 
-func does(effect string, operands ...operand) form { return form{effect: effect, operands: operands} }
+func does(effect string, operands ...operand) form {
+	return form{effect: effect, operands: operands, quick: quickCheckOf(operands)}
+}
 
 func oneOf(choices ...choice) operand {
 	return operand{field: fieldD, role: roleChoice, choices: choices}

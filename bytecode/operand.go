@@ -138,6 +138,8 @@ type form struct {
 	span func(Instruction) (first, count int64)
 	// stops says that control never goes on to the next instruction.
 	stops bool
+	// quick sums up the operands, if they are all of the commonest roles.
+	quick quickCheck
 }
 
 // form returns the form that the instruction has, or nil if it has none.
@@ -146,6 +148,9 @@ func (in Instruction) form() *form {
 		return nil
 	}
 	forms := opcodes[in.Op].forms
+	if forms[0].key == noField {
+		return &forms[0]
+	}
 	for i := range forms {
 		if f := &forms[i]; f.key.get(in) == f.key.get(f.preset) {
 			return f

@@ -242,9 +242,11 @@ func TestReadLimitsNesting(t *testing.T) {
 	mustRead(t, data)
 
 	const headerSize = 18
-	s := streamWriter{encoding: encoding{binary.LittleEndian, 1, 8, 4}, buf: data[:headerSize]}
+	var stream bytes.Buffer
+	s := streamWriter{encoding: encoding{binary.LittleEndian, 1, 8, 4}, buf: data[:headerSize], out: &stream}
 	s.function(nested(maxNesting + 1))
-	_, err := Read(bytes.NewReader(s.buf))
+	s.flush()
+	_, err := Read(&stream)
 	checkError(t, err, "nest more than 1000 deep")
 }
 

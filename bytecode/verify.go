@@ -188,9 +188,11 @@ func verifyInstruction(p *Proto, pc int) error {
 	if f == nil {
 		return fmt.Errorf("unknown kind %d", opcodes[in.Op].forms[0].key.get(in))
 	}
-	for _, o := range f.operands {
-		if err := verifyOperand(p, pc, o); err != nil {
-			return err
+	if !f.quick.passes(in, p) {
+		for _, o := range f.operands {
+			if err := verifyOperand(p, pc, o); err != nil {
+				return err
+			}
 		}
 	}
 	if f.span != nil {

@@ -1,32 +1,32 @@
 package bytecode
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 )
 
 // Write writes f as a closure stream, which sq can load if it was built with
 // the same widths. A File from [Read] gives back the bytes that were read.
 //
 // It is an error if f fails [Verify], or has a literal that its model or
-// character size cannot hold exactly. Nothing is written in that case.
+// character size cannot hold exactly. Nothing is written in that case. A stream
+// that would pass the size limit of [Read] stops short, with an error.
 func Write(w io.Writer, f *File) error {
 	if err := f.checkStorable(); err != nil {
 		return err
 	}
 	e, _ := f.encoding()
-	s := streamWriter{encoding: e, model: f.Model, padding: f.padding, buf: []byte(streamMark)}
+	s := streamWriter{encoding: e, bigEndian: f.BigEndian, model: f.Model, padding: f.padding, buf: []byte(streamMark), out: w}
 	for _, v := range []int{tagHead, e.charSize, e.intSize, e.floatSize} {
 		s.unsigned(4, uint64(v))
 	}
 	s.function(f.Main)
 	s.unsigned(4, tagTail)
-	if len(s.buf) > maxFileSize {
-		return fmt.Errorf("cannot write the file: %w", errTooLarge)
-	}
-	_, err := w.Write(s.buf)
-	return err
+	s.flush()
+	return s.err
 }
 
 // checkStorable returns an error unless each of the three formats can hold f.
@@ -96,22 +96,39 @@ func (p *Proto) strings() []string {
 	return all
 }
 
+// A streamWriter collects the bytes of a stream, and passes them on in pieces.
 type streamWriter struct {
 	encoding
-	model   Model
-	padding outerPadding
-	buf     []byte
+	bigEndian bool // the order again, as asking an interface is slow
+	model     Model
+	padding   outerPadding
+	buf       []byte
+
+	out     io.Writer
+	written int
+	err     error
+}
+
+// pieceSize is small enough for the buffer to stay in the processor's cache.
+const pieceSize = 32 << 10
+
+func (s *streamWriter) flush() {
+	if s.err == nil && len(s.buf) > maxFileSize-s.written {
+		s.err = fmt.Errorf("cannot write the file: %w", errTooLarge)
+	}
+	if s.err == nil {
+		s.written += len(s.buf)
+		_, s.err = s.out.Write(s.buf)
+	}
+	s.buf = s.buf[:0]
 }
 
 func (s *streamWriter) unsigned(size int, v uint64) {
-	switch size {
-	case 1:
-		s.buf = append(s.buf, byte(v))
-	case 4:
-		s.buf = s.order.AppendUint32(s.buf, uint32(v))
-	case 8:
-		s.buf = s.order.AppendUint64(s.buf, v)
+	if s.bigEndian {
+		v = bits.ReverseBytes64(v) >> (64 - 8*size)
 	}
+	s.buf = binary.LittleEndian.AppendUint64(s.buf, v)
+	s.buf = s.buf[:len(s.buf)-8+size]
 }
 
 func (s *streamWriter) words(values ...int) {
@@ -150,11 +167,10 @@ func (s *streamWriter) function(p *Proto) {
 
 func writeList[T any](s *streamWriter, list []T, item func(T)) {
 	s.unsigned(4, tagPart)
-	for _, v := range list {
-		if len(s.buf) > maxFileSize {
-			return
+	for i := 0; i < len(list) && s.err == nil; i++ {
+		if item(list[i]); len(s.buf) >= pieceSize {
+			s.flush()
 		}
-		item(v)
 	}
 }
 
@@ -177,8 +193,13 @@ func (s *streamWriter) object(l Literal) {
 }
 
 func (s *streamWriter) string(text string) {
-	stored, _ := s.widen(text) // checkStorable has tried it
 	s.unsigned(4, tagString)
+	if s.charSize == 1 {
+		s.words(len(text))
+		s.buf = append(s.buf, text...)
+		return
+	}
+	stored, _ := s.widen(text) // checkStorable has tried it
 	s.words(len(stored) / s.charSize)
 	s.buf = append(s.buf, stored...)
 }
