@@ -19,6 +19,7 @@ type Scanner struct {
 	model   bytecode.Model
 	meter   *source.Meter
 	symbols map[string]*Symbol
+	recent  *[256]*Symbol // spares most words a search of symbols
 
 	pos     int
 	line    int32
@@ -27,17 +28,23 @@ type Scanner struct {
 
 // New returns a scanner at the start of src, which holds no NUL.
 func New(src []byte, model bytecode.Model, meter *source.Meter) Scanner {
-	return Scanner{src: src, model: model, meter: meter, symbols: map[string]*Symbol{}, line: 1}
+	return Scanner{src: src, model: model, meter: meter, symbols: map[string]*Symbol{}, recent: new([256]*Symbol), line: 1}
 }
 
-// Symbol returns the symbol that is spelled name.
+// Symbol returns the symbol that is spelled name, which is not empty.
 func (s *Scanner) Symbol(name []byte) *Symbol {
+	n := len(name)
+	recent := &s.recent[byte(n)*59+name[0]*31+name[n/2]*7+name[n-1]]
+	if sym := *recent; sym != nil && sym.Name == string(name) {
+		return sym
+	}
 	sym := s.symbols[string(name)]
 	if sym == nil {
 		sym = &Symbol{Name: string(name), ID: int32(len(s.symbols))}
 		sym.kind = keyword(sym.Name)
 		s.symbols[sym.Name] = sym
 	}
+	*recent = sym
 	return sym
 }
 
@@ -95,7 +102,7 @@ func (s *Scanner) skipSpace() (newlines int) {
 		s.pace()
 		switch c := s.peek(0); {
 		case c == ' ', c == '\t', c == '\r':
-			s.pos++
+			s.skipBlanks()
 		case c == '\n':
 			s.pos++
 			s.line++
@@ -108,6 +115,15 @@ func (s *Scanner) skipSpace() (newlines int) {
 			return newlines
 		}
 	}
+}
+
+// skipBlanks passes one blank, and the indentation that may follow it.
+func (s *Scanner) skipBlanks() {
+	src, i := s.src[:min(s.pos+source.Quantum, len(s.src))], s.pos+1
+	for i < len(src) && (src[i] == ' ' || src[i] == '\t') {
+		i++
+	}
+	s.pos = i
 }
 
 // skipTo moves to the next c, and reports false if it met the end instead.
@@ -146,9 +162,9 @@ func unfinished(start int, message string) {
 }
 
 func (s *Scanner) word() []byte {
-	rest := s.src[s.pos:]
+	rest := s.src[s.pos:min(s.pos+maxWord+1, len(s.src))]
 	n := 1
-	for n < len(rest) && n <= maxWord && (isLetter(rest[n]) || isDigit(rest[n])) {
+	for n < len(rest) && inWord[rest[n]] {
 		n++
 	}
 	if n > maxWord {
@@ -157,6 +173,13 @@ func (s *Scanner) word() []byte {
 	s.pos += n
 	return rest[:n]
 }
+
+var inWord = func() (table [256]bool) {
+	for c := range table {
+		table[c] = isLetter(byte(c)) || isDigit(byte(c))
+	}
+	return table
+}()
 
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }
