@@ -1,7 +1,9 @@
 package stdlib
 
 import (
+	"cmp"
 	"io"
+	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/load"
@@ -151,9 +153,9 @@ func assert(t *engine.Thread) (engine.Value, error) {
 	if t.NumArgs() > 2 {
 		if message, err := t.ToString(t.Arg(2)); err == nil {
 			if text := engine.CString(message.Text()); len(text) < message.Len() {
-				message = engine.SharedString(text)
+				message, err = t.Machine().NewString(text)
 			}
-			return nothing, engine.Throw(message)
+			return nothing, cmp.Or(err, t.Machine().ChargeBytes(message.Len()), engine.Throw(message))
 		}
 	}
 	return nothing, engine.Errorf("assertion failed")
@@ -174,7 +176,7 @@ func printTo(t *engine.Thread, w io.Writer) (engine.Value, error) {
 func compileString(t *engine.Thread) (engine.Value, error) {
 	name := "unnamedbuffer"
 	if t.NumArgs() > 2 {
-		name = engine.CString(t.Arg(2).Text())
+		name = strings.Clone(engine.CString(t.Arg(2).Text())) // the code must not keep the rest alive
 	}
 	fn, err := load.String(t.Machine(), name, t.Arg(1).Text())
 	return fn, load.ScriptError(err)

@@ -28,11 +28,7 @@ func (h hostClass) in(m *engine.Machine) *engine.Class {
 }
 
 // owns reports whether v is an instance of the class, or of one derived from it.
-func (h hostClass) owns(m *engine.Machine, v engine.Value) bool { return isInstance(v, h.in(m)) }
-
-func isInstance(v engine.Value, class *engine.Class) bool {
-	return v.Instance() != nil && v.Instance().Class().Extends(class)
-}
+func (h hostClass) owns(m *engine.Machine, v engine.Value) bool { return m.IsInstance(v, h.in(m)) }
 
 // instance returns an instance that carries data. No constructor runs.
 func (h hostClass) instance(m *engine.Machine, data engine.Sizer) (engine.Value, error) {

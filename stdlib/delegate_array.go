@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -47,12 +48,18 @@ func fill(m *engine.Machine, items []engine.Value, v engine.Value) error {
 }
 
 // resolve replaces the weak references among items by their targets.
-func resolve(items []engine.Value) {
-	for i, v := range items {
-		if strong := v.Strong(); strong != v {
-			items[i] = strong
+func resolve(m *engine.Machine, items []engine.Value) error {
+	for part := range slices.Chunk(items, chunk) {
+		for i, v := range part {
+			if strong := v.Strong(); strong != v {
+				part[i] = strong
+			}
+		}
+		if err := m.ChargeItems(len(part)); err != nil {
+			return err
 		}
 	}
+	return nil
 }
 
 func arrayAppend(t *engine.Thread) (engine.Value, error) {
@@ -65,7 +72,9 @@ func arrayExtend(t *engine.Thread) (engine.Value, error) {
 	if err := a.Resize(t.Machine(), start+added); err != nil {
 		return nothing, err
 	}
-	copy(a.Items()[start:], tail.Items())
+	if err := t.Machine().CopyItems(a.Items()[start:], tail.Items()[:added]); err != nil {
+		return nothing, cmp.Or(err, a.Resize(t.Machine(), start))
+	}
 	return a.Value(), t.Machine().ChargeItems(added)
 }
 
@@ -139,18 +148,19 @@ func arraySlice(t *engine.Thread) (engine.Value, error) {
 	}
 	part, err := t.Machine().ArrayOf(t.Arg(0).Array().Items()[start:end])
 	if err == nil {
-		resolve(part.Items())
+		err = resolve(t.Machine(), part.Items())
 	}
 	return engine.ValueOf(part, err)
 }
 
 func arrayFind(t *engine.Thread) (engine.Value, error) {
 	m, wanted := t.Machine(), t.Arg(1)
+	isLong := len(wanted.Text()) > chunkSize
 	for i, item := range t.Arg(0).Array().Items() {
 		if m.Equal(item.Strong(), wanted) {
 			return engine.Int(int64(i)), nil
 		}
-		if i%8 == 7 {
+		if i%8 == 7 || isLong {
 			if err := m.Charge(1); err != nil {
 				return nothing, err
 			}

@@ -20,6 +20,7 @@ var instanceDelegate = delegate(append(rawMethods("x"),
 // classAttributes returns a member's attributes, and replaces them if it is
 // given new ones.
 func classAttributes(t *engine.Thread) (engine.Value, error) {
+	t.Machine().ChargeKey(t.Arg(1))
 	slot := t.Arg(0).Class().Attributes(t.Arg(1))
 	if slot == nil {
 		return nothing, engine.Errorf("wrong index")

@@ -34,12 +34,16 @@ var stringDelegate = delegate(
 // string has a point anywhere, or an e that cannot be a digit.
 func parseNumber(t *engine.Thread, base int) (engine.Value, error) {
 	m, text := t.Machine(), t.Arg(0).Text()
-	if err := m.ChargeItems(len(text)); err != nil {
-		return nothing, err
-	}
 	isFloat := false
 	for i := 0; i < len(text) && text[i] != 0 && !isFloat; i++ {
 		isFloat = text[i] == '.' || text[i]|0x20 == 'e' && base <= 13
+		if err := scanned(m, i); err != nil {
+			return nothing, err
+		}
+	}
+	text, err := numberAtStart(m, text)
+	if err != nil {
+		return nothing, err
 	}
 	if isFloat {
 		if f, ok := ctext.ParseFloat(text); ok {
@@ -49,6 +53,23 @@ func parseNumber(t *engine.Thread, base int) (engine.Value, error) {
 		return m.Int(i), nil
 	}
 	return nothing, engine.Errorf("cannot convert the string")
+}
+
+// numberAtStart returns a part of text that starts with the same number, and is
+// short enough to parse without a look at the limits.
+func numberAtStart(m *engine.Machine, text string) (_ string, err error) {
+	if len(text) > chunkSize {
+		if text, err = trimLeft(m, text); err != nil {
+			return "", err
+		}
+	}
+	if len(text) > chunkSize {
+		text = text[:chunkSize+1]
+		if strings.TrimLeft(strings.ToLower(text), "+-.0123456789abcdefghijklmnopqrstuvwxyz") == "" {
+			err = engine.Errorf("cannot convert the string: a number has at most %d characters", chunkSize)
+		}
+	}
+	return text, cmp.Or(m.ChargeItems(len(text)), err)
 }
 
 func stringToInteger(t *engine.Thread) (engine.Value, error) {
@@ -79,17 +100,30 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 	if start < 0 || start >= len(text) {
 		return nothing, nil
 	}
+	// Go's search takes quadratic time for some long strings, so it is given the
+	// head of one, and the rest is compared at a charge.
+	const longHead = 256
 	m, wanted := t.Machine(), engine.CString(t.Arg(1).Text())
-	for stride := max(chunkSize, len(wanted)); ; start += stride {
-		window := text[start:min(len(text), start+stride+len(wanted))]
-		at := strings.Index(window, wanted)
-		if at >= 0 && strings.IndexByte(window[:at], 0) < 0 {
-			return engine.Int(int64(start + at)), m.ChargeItems(at + len(wanted))
+	head := wanted[:min(len(wanted), longHead)]
+	for {
+		window := text[start:min(len(text), start+chunkSize+len(head))]
+		at := strings.Index(window, head)
+		if at < 0 {
+			err := m.Charge(len(window)/16 + len(wanted)/longHead)
+			if err != nil || start+len(window) == len(text) || strings.IndexByte(window, 0) >= 0 {
+				return nothing, err
+			}
+			start += chunkSize
+			continue
 		}
-		err := m.ChargeItems(len(window) + len(wanted))
-		if err != nil || start+len(window) == len(text) || strings.IndexByte(window, 0) >= 0 {
+		err := m.Charge((at+len(head))/16 + len(wanted)/longHead)
+		if start += at; err != nil || strings.IndexByte(window[:at], 0) >= 0 || len(wanted) > len(text)-start {
 			return nothing, err
 		}
+		if len(head) == len(wanted) || strings.HasPrefix(text[start:], wanted) {
+			return engine.Int(int64(start)), nil
+		}
+		start++
 	}
 }
 

@@ -90,6 +90,7 @@ func tableFilter(t *engine.Thread) (engine.Value, error) {
 		if err != nil || !wanted.Truth() {
 			return err
 		}
+		t.Machine().ChargeKey(key)
 		return result.Put(t.Machine(), key, value)
 	})
 }

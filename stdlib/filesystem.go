@@ -64,7 +64,7 @@ func nameArg(t *engine.Thread, i int) string {
 	if name = engine.CString(name[:min(len(name), maxNameLength+1)]); len(name) > maxNameLength {
 		return strings.Repeat("?", maxNameLength)
 	}
-	return name
+	return strings.Clone(name) // an error or an open file must not keep the rest alive
 }
 
 // treePath spells a script's name for a file as package fs does.

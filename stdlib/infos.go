@@ -42,6 +42,11 @@ func stackInfos(t *engine.Thread, level engine.Value) (engine.Value, error) {
 	if frame.Native {
 		frame.Source, frame.Line = "NATIVE", -1
 	}
+	if proto, _ := call.Position(); proto != nil {
+		if err := m.ChargeItems(len(proto.Locals)); err != nil {
+			return nothing, err
+		}
+	}
 	locals := newRecord(m)
 	for name, variable := range call.Outers() {
 		locals.put(name, *variable)

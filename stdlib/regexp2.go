@@ -32,6 +32,10 @@ const (
 	maxWeight    = 10_000
 	maxRE2Memory = 4 << 20
 
+	// Package regexp takes cubic time to make a faster program for a pattern that
+	// starts with ^. One of more instructions than this is given an empty start.
+	maxOnePass = 100
+
 	weightPerStep = 4
 	// shortMatch is the most work that is paid for in advance, at its worst.
 	shortMatch = 4096
@@ -48,7 +52,7 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	}
 	tree, err := syntax.Parse(source, syntax.Perl)
 	if err != nil {
-		return nil, err
+		return nil, errors.New(err.Error()) // err keeps all of source alive
 	}
 	// Every instruction can have a thread, and each has its own copy of the spans.
 	instructions, runes := programSize(tree)
@@ -65,6 +69,9 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	}
 	if err := m.Charge(cost + 4*instructions + runes/16); err != nil {
 		return nil, err
+	}
+	if instructions > maxOnePass {
+		source = "(?:)" + source
 	}
 	if p.first, err = regexp.Compile(source); err != nil {
 		return nil, err

@@ -67,19 +67,21 @@ func (s *sorter) sink(parent, last int) error {
 }
 
 func (s *sorter) order(i, j int) (order int64, err error) {
+	x, y, length, capacity := s.items[i], s.items[j], len(s.items), cap(s.items)
+	s.items = nil // storage that the script drops must not live on here, out of the cap's sight
 	if s.compare.IsNull() {
-		if order, err = s.t.Compare(s.items[i], s.items[j]); err == nil {
+		if order, err = s.t.Compare(x, y); err == nil {
 			err = s.t.Machine().Charge(1)
 		}
 	} else {
 		var result engine.Value
-		result, err = s.t.Call(s.compare, s.t.Root().Value(), s.items[i], s.items[j])
+		result, err = s.t.Call(s.compare, s.t.Root().Value(), x, y)
 		if err != nil || result.Kind() != engine.KindInt {
 			err = checkOrder(result, err)
 		}
 		order = result.Int()
 	}
-	if now := s.array.Items(); err == nil && (len(now) != len(s.items) || &now[0] != &s.items[0]) {
+	if s.items = s.array.Items(); err == nil && (len(s.items) != length || cap(s.items) != capacity) {
 		err = engine.Errorf("array resized during sort operation")
 	}
 	return order, err

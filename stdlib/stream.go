@@ -62,7 +62,7 @@ func streamMethod(name string, arity int, types string, method func(*engine.Thre
 				return method(t, data)
 			}
 		}
-		if !isInstance(t.Arg(0), streamClass(t.Machine())) {
+		if !t.Machine().IsInstance(t.Arg(0), streamClass(t.Machine())) {
 			return nothing, errTypeTag()
 		}
 		return nothing, engine.Errorf("the stream is invalid")

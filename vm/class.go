@@ -123,8 +123,8 @@ func (c *goClass) setConstructor(fn any) error {
 
 func (c *goClass) construct(t *engine.Thread, f *goFunc) error {
 	this := t.Arg(0)
-	switch obj := this.Instance(); {
-	case obj == nil || !obj.Class().Extends(c.class):
+	switch {
+	case !t.Machine().IsInstance(this, c.class):
 		return argumentError(t, fromThis, fmt.Errorf("cannot use %s as %v", this.Kind(), c.pointer))
 	case this.Data() != nil:
 		return fmt.Errorf("%s: the constructor has run already", c.name)

@@ -2,7 +2,7 @@ package engine
 
 // RawGet looks in obj itself: in no delegate, and through no metamethod.
 func (m *Machine) RawGet(obj, key Value) (Value, bool) {
-	m.chargeKey(key)
+	m.ChargeKey(key)
 	return obj.RawGet(key)
 }
 
@@ -31,9 +31,10 @@ func (v Value) RawGet(key Value) (Value, bool) {
 	return Value{}, false
 }
 
-// chargeKey charges for comparing or hashing a long string.
-func (m *Machine) chargeKey(key Value) {
-	if key.textLen() >= bytesPerStep && key.is(KindString) {
+// ChargeKey charges for comparing or hashing a long string. The next checkpoint
+// looks at the limits.
+func (m *Machine) ChargeKey(key Value) {
+	if key.isLongText() {
 		m.fuel -= int64(key.textLen() / bytesPerStep)
 	}
 }
@@ -73,7 +74,7 @@ func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
 		if v, found = m.builtin(KindTable, key); found {
 			return v, true, nil
 		}
-		if v, found = t.askDelegates(d, metaGet, key); found {
+		if v, found = t.askDelegates(obj, metaGet, key); found {
 			return v, true, nil
 		}
 	}
@@ -87,12 +88,15 @@ func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
 // inherited returns key's slot in the chain of delegates that starts at d.
 func (m *Machine) inherited(d *Table, key Value) *Value {
 	for hops := 1; d != nil; d, hops = d.delegate, hops+1 {
-		m.chargeKey(key)
+		m.ChargeKey(key)
 		if slot := d.slot(key); slot != nil {
 			return slot
 		}
 		if hops%itemsPerStep == 0 {
 			m.fuel--
+		}
+		if m.fuel <= 0 && m.poll() != nil {
+			break
 		}
 	}
 	return nil
@@ -118,17 +122,22 @@ func (t *Thread) ask(obj Value, which metamethod, args ...Value) (v Value, found
 	return v, err == nil, err
 }
 
-// askDelegates asks each link of the chain that starts at d, the farthest
-// first. As in sq, their errors count as "not found".
-func (t *Thread) askDelegates(d *Table, which metamethod, args ...Value) (Value, bool) {
-	var links []*Table
-	for ; d.delegate != nil; d = d.delegate {
+// askDelegates asks each of obj's chain of delegates, the farthest first. As in
+// sq, their errors count as "not found".
+func (t *Thread) askDelegates(obj Value, which metamethod, args ...Value) (Value, bool) {
+	m, d := t.m, obj.delegate()
+	if d.delegate == nil {
+		return Value{}, false
+	}
+	defer m.drop(t.carry(obj))
+	first := len(m.carried)
+	for hops := 0; d.delegate != nil && m.interruptedAt(hops) == nil; d, hops = d.delegate, hops+1 {
 		if _, ok := d.Value().metamethod(which); ok {
-			links = append(links, d)
+			m.carryMore(d.Value())
 		}
 	}
-	for i := len(links) - 1; i >= 0 && t.m.abort == nil; i-- {
-		if v, found, _ := t.ask(links[i].Value(), which, args...); found {
+	for i := len(m.carried) - 1; i >= first && m.abort == nil; i-- {
+		if v, found, _ := t.ask(m.carried[i], which, args...); found {
 			return v, true
 		}
 	}
@@ -140,7 +149,7 @@ func (t *Thread) Set(obj, key, value Value) error { return t.set(obj, key, value
 
 // set is Set, with root as the last place to look unless it is nil.
 func (t *Thread) set(obj, key, value Value, root *Table) error {
-	t.m.chargeKey(key)
+	t.m.ChargeKey(key)
 	switch obj.Kind() {
 	case KindTable:
 		if slot := obj.table().slot(key); slot != nil {
@@ -175,7 +184,7 @@ func (t *Thread) setElsewhere(obj, key, value Value, root *Table) error {
 			*slot = value
 			return nil
 		}
-		if _, done := t.askDelegates(d, metaSet, key, value); done {
+		if _, done := t.askDelegates(obj, metaSet, key, value); done {
 			return nil
 		}
 	}
@@ -198,7 +207,7 @@ func (t *Thread) newSlot(obj, key, value Value, static bool) error {
 	if key.IsNull() {
 		return Errorf("null cannot be used as index")
 	}
-	t.m.chargeKey(key)
+	t.m.ChargeKey(key)
 	switch obj.Kind() {
 	case KindTable:
 		if slot := obj.table().slot(key); slot != nil {
@@ -255,7 +264,7 @@ func (t *Thread) Delete(obj, key Value) (Value, error) {
 	}
 	switch obj.Kind() {
 	case KindTable:
-		t.m.chargeKey(key)
+		t.m.ChargeKey(key)
 		v, found, err := obj.table().Delete(t.m, key)
 		if !found {
 			return Value{}, IndexError(key)

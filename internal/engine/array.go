@@ -42,9 +42,22 @@ func (m *Machine) NewArray(length, capacity int) (*Array, error) {
 func (m *Machine) ArrayOf(items []Value) (*Array, error) {
 	a, err := m.NewArray(len(items), 0)
 	if err == nil {
-		copy(a.items, items)
+		err = m.CopyItems(a.items, items)
 	}
 	return a, err
+}
+
+// CopyItems copies src to the start of dst, which has room for it and does not
+// overlap it. A context that ends can stop it half-way.
+func (m *Machine) CopyItems(dst, src []Value) error {
+	for ; len(src) > itemsPerPoll; dst, src = dst[itemsPerPoll:], src[itemsPerPoll:] {
+		if err := m.interrupted(); err != nil {
+			return err
+		}
+		copy(dst, src[:itemsPerPoll])
+	}
+	copy(dst, src)
+	return nil
 }
 
 // Items returns the array's own storage, weak references unresolved. It is
@@ -100,9 +113,11 @@ func (a *Array) move(m *Machine, length, capacity int) error {
 	if err := m.allocate(sizeOf(capacity, valueSize)); err != nil {
 		return err
 	}
-	old := a.items
-	a.items = make([]Value, length, capacity)
-	copy(a.items, old)
+	old, moved := a.items, make([]Value, length, capacity)
+	if err := m.CopyItems(moved, old[:min(len(old), length)]); err != nil {
+		return err
+	}
+	a.items = moved
 	if cap(old) <= inlineItems {
 		clear(old)
 	}

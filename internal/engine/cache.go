@@ -12,10 +12,10 @@ package engine
 // does and a short search finds it.
 func (m *Machine) locate(in *instr, obj, key Value, root *Table) *Value {
 	switch {
-	case m.Plain:
+	case m.Plain || key.isLongText():
 	case in.c == constReg && key.is(KindString):
 		return m.learn(in, obj, root)
-	case obj.is(KindTable) && key.textLen() < bytesPerStep:
+	case obj.is(KindTable):
 		return obj.table().slot(key)
 	}
 	return nil

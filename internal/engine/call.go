@@ -149,7 +149,7 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 func (t *Thread) returnOp(in *instr) error {
 	result := t.operand(in, in.b)
 	if t.m.stepwise {
-		t.callReturnHooks()
+		t.callReturnHooks(result)
 	}
 	return t.leave(result)
 }
@@ -326,8 +326,12 @@ func (t *Thread) Forward() (Value, error) {
 func (t *Thread) ForwardNothing() (Value, error) { return t.forward(0) }
 
 func (t *Thread) forward(n int) (Value, error) {
+	if t.m.runs >= maxNesting() { // a native callee runs on Go's stack, and may forward too
+		return Value{}, errNativeOverflow()
+	}
+	t.m.runs++
 	err := t.invoke(t.Arg(0), t.base()+1, n, link{target: noReg, flags: frameRelay | frameReports})
-	if err == nil {
+	if t.m.runs--; err == nil {
 		err = signalMoved
 	}
 	return Value{}, err
@@ -345,8 +349,11 @@ func (t *Thread) CallReporting(fn, this Value, args ...Value) (Value, error) {
 
 func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, error) {
 	m := t.m
-	if m.runs >= maxNesting() {
-		return Value{}, errNativeOverflow()
+	if m.runs > 1 { // the outermost callbacks are spared this: there is only one at a time
+		if m.runs >= maxNesting() {
+			return Value{}, errNativeOverflow()
+		}
+		defer m.drop(t.carryCall(fn, this, args))
 	}
 	if m.fuel <= 0 {
 		if err := m.poll(); err != nil {
@@ -378,6 +385,15 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, er
 	}
 	m.runs--
 	return result, err
+}
+
+// carryCall carries what the caller may use again. No operator or callback has
+// more than four arguments.
+func (t *Thread) carryCall(fn, this Value, args []Value) (mark int) {
+	if mark = t.carry(fn, this); t.m.MaxMemory > 0 {
+		t.m.carryMore(args[:min(len(args), 4)]...)
+	}
+	return mark
 }
 
 // callObject calls a class, or an object that has _call.

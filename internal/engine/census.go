@@ -23,8 +23,9 @@ func (m *Machine) takeCensus() (census, error) {
 	if m.epoch++; m.epoch == 0 { // the mark of a new object
 		m.epoch++
 	}
-	c := census{m: m, epoch: m.epoch, bytes: m.runs * goStackPerRun}
+	c := census{m: m, epoch: m.epoch, bytes: m.runs*goStackPerRun + cap(m.carried)*valueSize}
 	c.visit(m.main.Value(), m.thread.Value(), m.Consts.Value(), m.Registry.Value())
+	c.visit(m.carried...)
 	c.drain()
 	c.ownBytes = c.bytes
 	for _, held := range m.held {
@@ -33,8 +34,21 @@ func (m *Machine) takeCensus() (census, error) {
 	c.drain()
 	if c.err == nil {
 		maps.DeleteFunc(m.names, func(_ string, name Value) bool { return name.ref.mark != c.epoch })
+		c.hostErrors()
 	}
 	return c, c.err
+}
+
+// hostErrors counts the Go errors whose messages were reached, and forgets the rest.
+func (c *census) hostErrors() {
+	for message, e := range c.m.hostErrors.entries {
+		if text := message.Value(); text == nil || text.mark != c.epoch {
+			delete(c.m.hostErrors.entries, message)
+			continue
+		}
+		c.bytes += e.size
+		c.ownBytes += e.size
+	}
 }
 
 func (c *census) visit(values ...Value) {

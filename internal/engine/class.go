@@ -75,6 +75,20 @@ func (c *Class) Extends(ancestor *Class) bool {
 	return c != nil
 }
 
+// IsInstance reports whether v is an instance of class, or of one derived from it.
+// The next checkpoint looks at what the search has cost.
+func (m *Machine) IsInstance(v Value, class *Class) bool {
+	if !v.is(KindInstance) {
+		return false
+	}
+	c, hops := v.instance().Class(), 0
+	for ; c != nil && c != class; c = c.base {
+		hops++
+	}
+	m.fuel -= int64(hops / itemsPerStep)
+	return c != nil
+}
+
 // find returns the position of key among the fields or the methods.
 func (c *Class) find(key Value) (position uint32, isField, found bool) {
 	i := c.members.find(key)

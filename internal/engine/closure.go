@@ -104,6 +104,9 @@ func (t *Thread) closureOp(in *instr) error {
 		} else {
 			c.outers[i] = t.capture(f.regs.at(register(o.Index)))
 		}
+		if err := t.m.interruptedAt(i); err != nil {
+			return err
+		}
 	}
 	if n := len(fn.proto.Defaults); n > 0 {
 		var err error

@@ -40,7 +40,10 @@ func (t *Thread) Next(container, position Value) (key, value, next Value, err er
 	if !position.IsNull() && !position.isInt() {
 		return key, value, next, Errorf("bad bytecode: FOREACH with a %s as its position", position.Kind())
 	}
-	i := int(min(position.bits, MaxObjectSize))
+	i, passed := int(min(position.bits, MaxObjectSize)), 0
+	if i == 0 && kind == KindTable {
+		i, passed = container.table().start()
+	}
 	key, value, after, ok := container.RawNext(i)
 	if !ok {
 		return key, value, next, Errorf("cannot iterate %s", kind)
@@ -48,7 +51,10 @@ func (t *Thread) Next(container, position Value) (key, value, next Value, err er
 	if !key.IsNull() {
 		next = Int(int64(after))
 	}
-	return key, value, next, t.m.ChargeItems(after - i)
+	if kind == KindClass {
+		t.m.ChargeKey(key)
+	}
+	return key, value, next, t.m.ChargeItems(passed + after - i)
 }
 
 // RawNext is [Table.Next] for a table, class, array or string. It reports

@@ -57,10 +57,21 @@ func (m *Machine) Load(file *bytecode.File, release bytecode.Release, externs []
 // protoSize returns about how much memory p and its functions take.
 func protoSize(p *bytecode.Proto) (size int) {
 	const perProto, perRecord = 320, 32
+	source := p.Source.Text()
+	size = len(source)
 	for pending := []*bytecode.Proto{p}; len(pending) > 0; {
 		p, pending = pending[len(pending)-1], pending[:len(pending)-1]
 		size += perProto + 8*len(p.Code) + len(p.Name.Text())
-		size += perRecord * (len(p.Literals) + len(p.Params) + len(p.Outers) + len(p.Locals) + len(p.Lines))
+		size += perRecord * (len(p.Literals) + len(p.Params) + len(p.Outers) + len(p.Locals) + len(p.Lines) + len(p.Defaults))
+		if !sameStorage(p.Source.Text(), source) {
+			size += len(p.Source.Text())
+		}
+		for _, name := range p.Params {
+			size += len(name)
+		}
+		for _, o := range p.Outers {
+			size += len(o.Name)
+		}
 		for _, l := range p.Literals {
 			size += len(l.Text())
 		}

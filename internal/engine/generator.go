@@ -47,11 +47,12 @@ func (t *Thread) yieldOp(in *instr) error {
 // yield moves the top frame, of whose registers the first live matter, into g.
 func (t *Thread) yield(g *Generator, live int, result Value) error {
 	if t.m.stepwise {
-		t.callReturnHooks()
+		t.callReturnHooks(result)
 	}
 	f := t.frame
 	g.closure, g.pc, g.running = f.closure, f.pc, false
 	if live = max(live, 1); live > cap(g.regs) { // a tail call has changed the function
+		t.m.note(live * valueSize)
 		g.regs = make([]Value, live)
 	}
 	g.regs = g.regs[:live]
@@ -60,7 +61,9 @@ func (t *Thread) yield(g *Generator, live int, result Value) error {
 		saved[i].copy(r.at(register(i)))
 	}
 	if f.flags&frameTraps != 0 {
+		room := cap(g.traps)
 		g.traps = append(g.traps[:0], t.traps[t.firstTrap():]...)
+		t.m.note((cap(g.traps) - room) * trapSize)
 		t.m.fuel -= int64(len(g.traps) / itemsPerStep)
 	}
 	f.flags &^= frameGenerator

@@ -37,7 +37,11 @@ func (t *Thread) callHookAt(event int64, line int) {
 }
 
 // callReturnHooks tells of a return from each function that has had the frame.
-func (t *Thread) callReturnHooks() {
+func (t *Thread) callReturnHooks(outcome Value) {
+	if t.hook.IsNull() {
+		return
+	}
+	defer t.m.drop(t.carry(outcome))
 	for i := t.frame.count; i >= 0 && t.m.abort == nil; i-- {
 		t.callHook(hookReturn)
 	}

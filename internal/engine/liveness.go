@@ -126,6 +126,9 @@ func (v *liveness) solve() bool {
 	clear(v.before)
 	v.caught = regSet{}
 	for range maxPasses {
+		if len(v.code) > pollInterval && v.m.interrupted() != nil {
+			break
+		}
 		changed := false
 		for i := len(v.code) - 1; i >= 0; i-- {
 			in := &v.code[i]

@@ -34,7 +34,9 @@ func (m *Machine) settle(err error) (result Value, done bool, _ error) {
 		err = m.checkpoint()
 	}
 	if err != nil && signalOf(err) != signalDone {
-		err = m.unwind(err)
+		if err = m.unwind(err); err == nil && m.fuel <= 0 {
+			return m.settle(nil) // what was caught may have used the fuel
+		}
 	}
 	if signalOf(err) == signalDone {
 		return m.takeResult(), true, nil
@@ -386,7 +388,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				dst = &x.array().items[y.bits]
 				goto write
 			case fastNewSlot:
-				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || !y.isInt() && !y.is(KindString) {
+				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || !y.isInt() && (!y.is(KindString) || y.textLen() >= bytesPerStep) {
 					goto entry
 				}
 				if dst = x.table().tryAdd(y); dst == nil {

@@ -60,10 +60,11 @@ type Machine struct {
 	epoch      uint16
 	names      map[string]Value
 	words      wordCache
+	carried    []Value
 	held       []weak.Pointer[header]
 	weakRefs   sweptMap[weakKey, weak.Pointer[WeakRef]]
 	wrappers   sweptMap[HostKey, weak.Pointer[header]]
-	hostErrors sweptMap[weak.Pointer[header], error]
+	hostErrors sweptMap[weak.Pointer[header], hostError]
 }
 
 // Delegates holds the default delegate of each kind. Scripts cannot reach
@@ -125,6 +126,10 @@ const maxNames = 1 << 16
 // Name returns the machine's one copy of a literal string. Caches compare
 // names by pointer; a second copy would be correct, only slower.
 func (m *Machine) Name(s string) Value {
+	if textHeaderSize+len(s) >= bytesPerStep { // its steps must not depend on the map
+		m.note(textHeaderSize + len(s))
+		return copyText(s, 0)
+	}
 	if v, ok := m.names[s]; ok {
 		return v
 	}
@@ -138,12 +143,10 @@ func (m *Machine) Name(s string) Value {
 	}
 	m.note(textHeaderSize + len(s))
 	v := copyText(s, 0)
-	if len(s) <= bytesPerStep {
-		if m.names == nil || len(m.names) >= maxNames {
-			m.names = make(map[string]Value)
-		}
-		m.names[v.text()] = v
+	if m.names == nil || len(m.names) >= maxNames {
+		m.names = make(map[string]Value)
 	}
+	m.names[v.text()] = v
 	return v
 }
 

@@ -27,8 +27,9 @@ func grownCapacity(capacity, itemSize int) int {
 	return min(capacity+capacity/2, MaxObjectSize/itemSize)
 }
 
-// note counts a small allocation, which the next checkpoint will look at.
+// note counts and charges an allocation, which the next checkpoint will look at.
 func (m *Machine) note(size int) {
+	m.fuel -= int64(uint(size) / bytesPerStep)
 	if m.credit -= int64(size); m.credit < 0 {
 		m.setFuel(0)
 	}
@@ -95,4 +96,36 @@ func (m *Machine) recount(wanted int) error {
 func (m *Machine) LiveBytes() (int, error) {
 	c, err := m.takeCensus()
 	return c.bytes, err
+}
+
+// carry shows the census values that Go code holds while it calls script code,
+// which can drop every other way to them. The root tables are always among them.
+// Its result is for drop.
+func (t *Thread) carry(values ...Value) (mark int) {
+	m := t.m
+	mark = len(m.carried)
+	if m.MaxMemory > 0 {
+		m.carryMore(t.root.Value())
+		if c := t.frame.closure; c != nil {
+			m.carryMore(c.root.Value())
+		}
+		m.carryMore(values...)
+	}
+	return mark
+}
+
+func (m *Machine) carryMore(values ...Value) {
+	room := cap(m.carried)
+	if m.carried = append(m.carried, values...); cap(m.carried) > room {
+		m.credit -= int64((cap(m.carried) - room) * valueSize)
+		m.note(0)
+	}
+}
+
+// drop ends the carry that returned mark.
+func (m *Machine) drop(mark int) {
+	clear(m.carried[mark:])
+	if m.carried = m.carried[:mark]; mark == 0 && cap(m.carried) > itemsPerPoll {
+		m.carried = nil
+	}
 }

@@ -22,6 +22,9 @@ const (
 	bytesPerStep  = 256
 	// pollInterval is the most steps between two looks at the context.
 	pollInterval = 1024
+	// Work that has been paid for in advance looks at it as often.
+	itemsPerPoll = 1 << 12
+	bytesPerPoll = pollInterval * bytesPerStep
 )
 
 // A meter counts the steps of one call from Go. The loop only counts down
@@ -123,6 +126,14 @@ func (m *Machine) interrupted() error {
 	return nil
 }
 
+// interruptedAt is interrupted for item i of work that has been paid for.
+func (m *Machine) interruptedAt(i int) (err error) {
+	if i&(itemsPerPoll-1) == itemsPerPoll-1 {
+		err = m.interrupted()
+	}
+	return
+}
+
 // stop makes err the end of the current call from Go.
 func (m *Machine) stop(err error) error {
 	if m.entries > 0 {
@@ -138,6 +149,11 @@ func (m *Machine) checkpoint() error {
 		f := m.thread.frame
 		f.pc = f.pc.next() // blame the instruction that was about to run
 		return err
+	}
+	if f := m.thread.frame; f.closure != nil {
+		// A call pays as it starts, so the way back out of a deep recursion is
+		// free. It looks at the context in the frames where the way in did.
+		f.flags |= framePolls
 	}
 	if s := &m.slice; s.thread != nil && s.thread.caller != nil && m.Steps() >= s.end && m.runs == s.runs {
 		return m.pause(s.thread)

@@ -131,7 +131,7 @@ func (m *Machine) Equal(x, y Value) bool {
 		return m.ToFloat(x) == m.ToFloat(y)
 	}
 	if x.bits == y.bits && x.ref != y.ref {
-		m.chargeKey(x)
+		m.ChargeKey(x)
 	}
 	return identical(x, y)
 }
@@ -268,6 +268,12 @@ func (t *Thread) ToString(v Value) (Value, error) {
 	return t.m.NewString("(" + v.Kind().String() + " : 0x0x" + address + ")")
 }
 
+// toStringBeside is ToString for a caller that holds another value meanwhile.
+func (t *Thread) toStringBeside(v, other Value) (Value, error) {
+	defer t.m.drop(t.carry(other))
+	return t.ToString(v)
+}
+
 // draftRoom is the spare room in a string that is about to be appended to.
 const draftRoom = 16
 
@@ -275,9 +281,9 @@ const draftRoom = 16
 // is good only as the x of another concat.
 func (t *Thread) concat(x, y Value, draft bool) (_ Value, err error) {
 	if x.isObject() {
-		x, err = t.ToString(x)
+		x, err = t.toStringBeside(x, y)
 	} else if y.isObject() {
-		y, err = t.ToString(y)
+		y, err = t.toStringBeside(y, x)
 	}
 	spare := 0
 	if draft {

@@ -1,7 +1,11 @@
 package engine
 
-// maxPrefilled is the most keys that a table literal starts with.
-const maxPrefilled = 64
+// A table literal starts with at most maxPrefilled keys, which are looked for in
+// its first maxLiteral instructions.
+const (
+	maxPrefilled = 64
+	maxLiteral   = 512
+)
 
 // prefillLiterals has each table literal start with its constant keys in place,
 // copied from a pattern, so that adding one is only a store at a known position.
@@ -23,11 +27,11 @@ func (v *liveness) literalSlots(start int) (slots []*instr) {
 		if v.visible[v.origins[i]].has(table) {
 			break
 		}
-		if in.op == opNewSlot && in.b == table && in.d != table && in.a != table && i >= joined && in.c == constReg && !in.k.IsNull() && !in.k.isObject() {
+		if in.op == opNewSlot && in.b == table && in.d != table && in.a != table && i >= joined && in.c == constReg && !in.k.IsNull() && !in.k.isObject() && !in.k.isLongText() {
 			slots = append(slots, in)
 			continue
 		}
-		if v.touches(in, table) || in.op == opLoop || in.op == opForEach {
+		if v.touches(in, table) || in.op == opLoop || in.op == opForEach || i > start+maxLiteral {
 			break
 		}
 		if in.op.jumps() {

@@ -247,6 +247,9 @@ func (t *Thread) updateOp(in *instr) (err error) {
 	if in.d != noReg {
 		change = t.operand(in, in.d)
 	}
+	if variable == nil || old.isObject() || change.isObject() {
+		defer t.m.drop(t.carry(obj, key, old))
+	}
 	if metamethod(in.mode) == metaDiv && old == Int(math.MinInt32) && change == Int(-1) && !t.m.Model.Int32 {
 		return Errorf("integer overflow") // a 64-bit sq says so here, and only here
 	}

@@ -19,6 +19,10 @@ type Table struct {
 	// free is the node that the next collision takes, or -1 if a lack of
 	// memory has kept the table from growing.
 	free int32
+	// No key lies before node first for as long as used equals usedThen, which is
+	// until one is added that might. So a table drains in linear time, even with a
+	// new foreach for each key.
+	first, usedThen int32
 }
 
 type node struct {
@@ -33,6 +37,8 @@ const (
 	// longer than longChain. Smaller ones keep sq's order whatever their keys.
 	smallTable = 512
 	longChain  = 64
+	// So does any table in which a search compares this many bytes in vain.
+	longSearch = 32 << 10
 )
 
 // NewTable returns a table with room for size keys.
@@ -92,13 +98,15 @@ func (t *Table) Delegate() *Table { return t.delegate }
 // SetDelegate gives the table a delegate, or none if d is nil.
 func (t *Table) SetDelegate(m *Machine, d *Table) error {
 	hops := 0
-	for link := d; link != nil; link = link.delegate {
+	for link := d; link != nil && (link == t || t.flags&flagDelegate != 0); link = link.delegate {
 		if link == t {
 			return Errorf("delegate cycle")
 		}
 		hops++
 	}
-	t.delegate = d
+	if t.delegate = d; d != nil {
+		d.flags |= flagDelegate
+	}
 	return m.ChargeItems(hops)
 }
 
@@ -134,12 +142,16 @@ func (t *Table) find(key Value) int32 {
 	if t.index != nil {
 		return t.findIndexed(key)
 	}
-	for i, length := t.home(key), 0; i >= 0; length++ {
+	for i, length, compared := t.home(key), 0, 0; i >= 0; length++ {
 		n := &t.nodes[i]
-		if n.key.bits == key.bits && (n.key.ref == key.ref || sameText(n.key, key)) {
-			return i
+		if n.key.bits == key.bits {
+			if n.key.ref == key.ref || sameText(n.key, key) {
+				return i
+			} else if key.is(KindString) && n.key.is(KindString) {
+				compared += key.textLen()
+			}
 		}
-		if length > longChain && len(t.nodes) > smallTable {
+		if length > longChain && len(t.nodes) > smallTable || compared > longSearch {
 			t.addIndex()
 			return t.findIndexed(key)
 		}
@@ -191,7 +203,12 @@ func (t *Table) Put(m *Machine, key, value Value) error {
 }
 
 // add stores a key that the table lacks.
-func (t *Table) add(m *Machine, key, value Value) error {
+func (t *Table) add(m *Machine, key, value Value) (err error) {
+	if key.isLongText() {
+		if key, err = t.ownKey(m, key); err != nil {
+			return err
+		}
+	}
 	if t.index == nil && t.free < 0 {
 		if err := t.resize(m, t.fittingSize(t.Len())); err != nil {
 			return err
@@ -253,26 +270,39 @@ func (t *Table) resize(m *Machine, size int) error {
 	if err := m.allocate(sizeOf(size, nodeSize)); err != nil {
 		return err
 	}
-	old := t.nodes
-	t.nodes, t.used, t.free = make([]node, size), 0, int32(size-1)
-	t.fill(old, t.index != nil)
+	old, moved := t.nodes, Table{nodes: make([]node, size), free: int32(size - 1)}
+	if err := moved.fill(m, t); err != nil {
+		return err
+	}
+	t.nodes, t.index, t.free, t.first = moved.nodes, moved.index, moved.free, 0
 	if len(old) <= inlineNodes {
 		clear(old) // they may be part of the table's own allocation
 	}
 	return nil
 }
 
-// fill adds the keys of from to an empty table that has room for them.
-func (t *Table) fill(from []node, indexed bool) {
-	for i := 0; i < len(from) && !indexed; i++ {
-		if n := &from[i]; !n.key.IsNull() && t.place(n.key, n.value) > longChain && len(t.nodes) > smallTable {
-			indexed = true
-			clear(t.nodes)
+// fill adds the keys of source to an empty table that has room for them.
+func (t *Table) fill(m *Machine, source *Table) error {
+	if source.flags&flagLongKeys != 0 {
+		t.flags |= flagLongKeys
+		if err := source.chargeKeys(m); err != nil {
+			return err
 		}
 	}
-	if indexed {
-		t.fillIndexed(from)
+	from := source.nodes
+	if source.index != nil {
+		return t.fillIndexed(m, from)
 	}
+	for i := range from {
+		if n := &from[i]; !n.key.IsNull() && t.place(n.key, n.value) > longChain && len(t.nodes) > smallTable {
+			clear(t.nodes)
+			return t.fillIndexed(m, from)
+		}
+		if err := m.interruptedAt(i); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Delete removes key, and returns the value that it had.
@@ -288,6 +318,7 @@ func (t *Table) Delete(m *Machine, key Value) (value Value, found bool, err erro
 	}
 	n.key, n.value = Value{}, Value{}
 	t.used--
+	t.usedThen--
 	if size := t.fittingSize(t.Len()); size != len(t.nodes) && t.index == nil {
 		err = t.resize(m, size)
 	}
@@ -298,7 +329,7 @@ func (t *Table) Delete(m *Machine, key Value) (value Value, found bool, err erro
 func (t *Table) Clear(m *Machine) error {
 	size := len(t.nodes)
 	clear(t.nodes)
-	t.used, t.index, t.free = 0, nil, int32(size-1)
+	t.used, t.index, t.free, t.first = 0, nil, int32(size-1), 0
 	if size == minNodes {
 		return nil
 	}
@@ -312,8 +343,7 @@ func (t *Table) Clone(m *Machine) (*Table, error) {
 		return nil, err
 	}
 	twin.delegate = t.delegate
-	twin.fill(t.nodes, t.index != nil)
-	return twin, nil
+	return twin, twin.fill(m, t)
 }
 
 // Next returns the first entry at or after position, and the position after
@@ -325,6 +355,20 @@ func (t *Table) Next(position int) (key, value Value, next int) {
 		}
 	}
 	return Value{}, Value{}, position
+}
+
+// start returns the position of the first key, and how many nodes it passed over.
+func (t *Table) start() (position, passed int) {
+	if t.used == 0 {
+		return len(t.nodes), 0
+	} else if t.used == t.usedThen {
+		position = int(t.first)
+	}
+	for ; position < len(t.nodes) && t.nodes[position].key.IsNull(); position++ {
+		passed++
+	}
+	t.first, t.usedThen = int32(position), t.used
+	return position, passed
 }
 
 // acceptsNullKey reports whether sq would let t[null] = x pass, as it does

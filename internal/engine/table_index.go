@@ -18,6 +18,14 @@ type tableIndex struct {
 	seed     [2]uint64
 }
 
+func newIndex(size int) *tableIndex {
+	return &tableIndex{
+		buckets:  make([]int32, size),
+		textSeed: maphash.MakeSeed(),
+		seed:     [2]uint64{rand.Uint64(), rand.Uint64()},
+	}
+}
+
 func (x *tableIndex) size() int { return 64 + 4*len(x.buckets) }
 
 func (x *tableIndex) bucket(key Value) *int32 {
@@ -35,11 +43,7 @@ func (x *tableIndex) bucket(key Value) *int32 {
 
 // addIndex indexes the nodes where they are, which is safe during a foreach.
 func (t *Table) addIndex() {
-	t.index = &tableIndex{
-		buckets:  make([]int32, len(t.nodes)),
-		textSeed: maphash.MakeSeed(),
-		seed:     [2]uint64{rand.Uint64(), rand.Uint64()},
-	}
+	t.index = newIndex(len(t.nodes))
 	for i := range t.nodes {
 		t.nodes[i].next = 0
 		if !t.nodes[i].key.IsNull() {
@@ -81,18 +85,43 @@ func (t *Table) addIndexed(m *Machine, key, value Value) error {
 	i := t.index.end
 	t.nodes[i] = node{key: key, value: value}
 	t.link(i)
-	t.used++
+	if t.used++; i >= t.first {
+		t.usedThen++
+	}
 	return nil
 }
 
 // fillIndexed packs the keys of from at the start of the table's empty nodes.
-func (t *Table) fillIndexed(from []node) {
-	t.used = 0
+func (t *Table) fillIndexed(m *Machine, from []node) error {
+	t.used, t.index = 0, newIndex(len(t.nodes))
 	for i := range from {
 		if !from[i].key.IsNull() {
 			t.nodes[t.used] = from[i]
+			t.link(t.used)
 			t.used++
 		}
+		if err := m.interruptedAt(i); err != nil {
+			return err
+		}
 	}
-	t.addIndex()
+	return nil
+}
+
+// ownKey returns a long key for the table to keep. Strings that were made by
+// appending can share one buffer, and as keys could hold far more text to hash
+// than the machine has memory.
+func (t *Table) ownKey(m *Machine, key Value) (Value, error) {
+	t.flags |= flagLongKeys
+	if key.ref.flags&flagJoined == 0 {
+		return key, nil
+	}
+	return m.NewString(key.text())
+}
+
+// chargeKeys pays for the index that a copy of the table has, or may gain.
+func (t *Table) chargeKeys(m *Machine) error {
+	for i := range t.nodes {
+		m.ChargeKey(t.nodes[i].key)
+	}
+	return m.Charge(0)
 }

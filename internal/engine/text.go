@@ -97,10 +97,15 @@ func (m *Machine) NewString(s string) (Value, error) {
 	if err := m.allocate(textHeaderSize + len(s)); err != nil {
 		return Value{}, err
 	}
-	if len(s) > maxWord {
+	switch {
+	case len(s) <= maxWord:
+		return m.words.get(s), nil
+	case len(s) <= bytesPerPoll:
 		return copyText(s, 0), nil
 	}
-	return m.words.get(s), nil
+	b := newBuffer(len(s), len(s), 0)
+	err := m.copyLongText(b.bytes(), s, "")
+	return b.seal(), err
 }
 
 // NewStringFromBytes returns a copy of b.
@@ -118,7 +123,9 @@ func (m *Machine) EditString(s string, edit func(text []byte)) (Value, error) {
 		return Value{}, err
 	}
 	b := newBuffer(len(s), len(s), 0)
-	copy(b.bytes(), s)
+	if err := m.copyLongText(b.bytes(), s, ""); err != nil {
+		return Value{}, err
+	}
 	edit(b.bytes())
 	return b.seal(), nil
 }
@@ -126,9 +133,17 @@ func (m *Machine) EditString(s string, edit func(text []byte)) (Value, error) {
 // borrow views b as a string, which must not outlive the next write to b.
 func borrow(b []byte) string { return unsafe.String(unsafe.SliceData(b), len(b)) }
 
+// sameStorage reports whether x and y are the same bytes in memory.
+func sameStorage(x, y string) bool {
+	return len(x) == len(y) && unsafe.StringData(x) == unsafe.StringData(y)
+}
+
 func (v Value) buffer() *textBuffer { return (*textBuffer)(unsafe.Pointer(v.ref)) }
 func (v Value) textLen() int        { return int(v.bits << 1 >> 33) }
 func (v Value) text() string        { return unsafe.String(v.buffer().data(), v.textLen()) }
+
+// isLongText reports whether v is a string that takes a step or more to read.
+func (v Value) isLongText() bool { return v.textLen() >= bytesPerStep && v.is(KindString) }
 
 // char returns byte i of a string that is longer than i. Bytes are signed.
 func (v Value) char(i uint64) int64 {
@@ -180,9 +195,26 @@ func (m *Machine) joinText(head, tail string, spare int) (*textBuffer, error) {
 		return nil, err
 	}
 	b := newBuffer(size, capacity, flagJoined)
+	if size > bytesPerPoll {
+		return b, m.copyLongText(b.bytes(), head, tail)
+	}
 	copy(b.bytes(), head)
 	copy(b.bytes()[len(head):], tail)
 	return b, nil
+}
+
+// copyLongText copies head and then tail into dst, unless a context ends first.
+func (m *Machine) copyLongText(dst []byte, head, tail string) error {
+	for _, s := range [...]string{head, tail} {
+		for ; len(s) > bytesPerPoll; dst, s = dst[bytesPerPoll:], s[bytesPerPoll:] {
+			if err := m.interrupted(); err != nil {
+				return err
+			}
+			copy(dst, s[:bytesPerPoll])
+		}
+		dst = dst[copy(dst, s):]
+	}
+	return nil
 }
 
 // identical reports whether x and y are the same key: the same object, equal
@@ -197,6 +229,10 @@ func sameText(x, y Value) bool {
 
 // compareText is C's strcmp, whose exact result scripts see through <=>.
 func compareText(x, y string) int64 {
+	const block = 1024
+	for min(len(x), len(y)) > block && x[:block] == y[:block] && strings.IndexByte(x[:block], 0) < 0 {
+		x, y = x[block:], y[block:]
+	}
 	for i := 0; ; i++ {
 		var a, b byte
 		if i < len(x) {

@@ -62,6 +62,7 @@ const (
 	frameKeeps                            // has been given a value by Thread.Keep
 	frameCaptured                         // may have open outers
 	frameTraps                            // may have traps
+	framePolls                            // looks at the context as it ends
 
 	framePins     = frameEntry | frameMeta
 	frameBoundary = frameEntry | frameMeta | frameRelay | frameThread
@@ -224,6 +225,9 @@ func (t *Thread) pop() link {
 		}
 		if f.flags&frameGenerator != 0 {
 			f.generator().kill()
+		}
+		if f.flags&framePolls != 0 {
+			_ = t.m.interrupted() // an abort stays set
 		}
 		f.kept = nil
 	}

@@ -1,6 +1,9 @@
 package engine
 
-import "weak"
+import (
+	"errors"
+	"weak"
+)
 
 // A trap is a try block in progress.
 type trap struct {
@@ -61,7 +64,7 @@ func (t *Thread) throwOp(in *instr) error {
 	}
 	e := &Error{value: v}
 	if v.is(KindString) && v.ref.flags&flagHostError != 0 {
-		e.cause = t.m.hostErrors.entries[weak.Make(v.ref)]
+		e.cause = t.m.hostErrors.entries[weak.Make(v.ref)].cause
 	}
 	return e
 }
@@ -71,13 +74,23 @@ func (m *Machine) caught(e *Error) Value {
 	if e.cause == nil || e.value.ref.flags&flagHostError != 0 {
 		return m.Adopt(e.value)
 	}
-	m.note(hostErrorSize + e.value.textLen())
+	kept := hostError{e.cause, hostErrorSize + e.value.textLen()}
+	for inner := errors.Unwrap(e.cause); inner != nil; inner = errors.Unwrap(inner) {
+		kept.size += len(inner.Error())
+	}
+	m.note(kept.size + e.value.textLen())
 	message := copyText(e.value.text(), flagHostError)
-	m.hostErrors.put(weak.Make(message.ref), e.cause, func(p weak.Pointer[header], _ error) bool { return p.Value() == nil })
+	m.hostErrors.put(weak.Make(message.ref), kept, func(p weak.Pointer[header], _ hostError) bool { return p.Value() == nil })
 	return message
 }
 
-// hostErrorSize is a guess at what remembering a Go error takes.
+// A hostError is the Go error behind a message that a script has caught.
+type hostError struct {
+	cause error
+	size  int
+}
+
+// hostErrorSize is a guess at what remembering a Go error takes, its texts aside.
 const hostErrorSize = 160
 
 // unwind takes an error to the nearest catch block and returns nil, or else to
@@ -110,7 +123,7 @@ func (m *Machine) unwind(err error) error {
 		var l link
 		for t.Depth() >= depth {
 			e.record(t, t.Depth()-depth)
-			l = t.abandon()
+			l = t.abandon(e)
 		}
 		switch {
 		case l.flags&frameEntry != 0:
@@ -146,7 +159,7 @@ func (t *Thread) nearestStop() (depth int, trapped bool) {
 // reports false if a debug hook has stopped the script on the way.
 func (t *Thread) catch(e *Error, depth int) bool {
 	for t.Depth() > depth {
-		t.abandon()
+		t.abandon(e)
 	}
 	if t.m.abort != nil {
 		return false
@@ -154,6 +167,9 @@ func (t *Thread) catch(e *Error, depth int) bool {
 	last := len(t.traps) - 1
 	trap, f := t.traps[last], t.frame
 	t.traps, t.staged = t.traps[:last], 0
+	if code := f.closure.fn.code; indexOf(code, trap.handler) < indexOf(code, f.pc) { // a loop, in bytecode only
+		t.m.fuel -= int64(1 + (indexOf(code, f.pc)-indexOf(code, trap.handler))/instrsPerStep)
+	}
 	// The catch variable takes the first register of the try block.
 	t.closeOuters(f.regs.at(trap.target))
 	*f.regs.at(trap.target), f.pc = t.m.caught(e), trap.handler
@@ -161,9 +177,9 @@ func (t *Thread) catch(e *Error, depth int) bool {
 }
 
 // abandon pops a frame that an error passes through.
-func (t *Thread) abandon() link {
+func (t *Thread) abandon(e *Error) link {
 	if t.m.stepwise && t.frame.closure != nil {
-		t.callReturnHooks()
+		t.callReturnHooks(e.value)
 	}
 	return t.pop()
 }

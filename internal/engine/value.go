@@ -50,6 +50,10 @@ const (
 	flagJoined
 	// flagHostError marks strings that are in Machine.hostErrors.
 	flagHostError
+	// flagDelegate marks tables that have been the delegate of another.
+	flagDelegate
+	// flagLongKeys marks tables that have had a long string as a key.
+	flagLongKeys
 )
 
 const (

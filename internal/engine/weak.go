@@ -76,7 +76,7 @@ func (m *Machine) Weak(v Value) Value {
 // Collect clears the weak references to what nothing can reach. It walks this
 // machine alone and never runs Go's collector, so it cannot stall the host.
 func (m *Machine) Collect() error {
-	if len(m.weakRefs.entries) == 0 {
+	if m.weakRefs.entries == nil { // whether it is empty now depends on Go's collector
 		return nil
 	}
 	c, err := m.takeCensus()

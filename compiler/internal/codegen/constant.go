@@ -66,6 +66,14 @@ func (g *generator) member(e *syntax.Field) bytecode.Literal {
 // constant returns the value of e, if e is a literal, a const or a member of an
 // enum.
 func (g *generator) constant(e syntax.Expr) (value bytecode.Literal, ok bool) {
+	// A short name can stand for a long string, which each use hashes or compares.
+	const hashedPerByte = 64
+	value, ok = g.constantValue(e)
+	g.meter.Spend(len(value.Text()) / hashedPerByte)
+	return value, ok
+}
+
+func (g *generator) constantValue(e syntax.Expr) (value bytecode.Literal, ok bool) {
 	switch e := unparen(e).(type) {
 	case *syntax.Literal:
 		return e.Value, true
