@@ -144,6 +144,7 @@ const (
 	// What decoding and verifying bytecode takes: memory for each byte, and the
 	// bytes in the time of one step.
 	decoderMemory      = 3
+	bundleMemory       = 24
 	decodedBytesInStep = 8
 	stepsPerModule     = 1024
 )
@@ -179,7 +180,14 @@ func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, err
 		return nothing, failure{"cannot open the file", f.readError}
 	case len(data) > maxCodeSize:
 		return nothing, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
-	case bytecode.IsBytecode(data) || bytecode.IsBundle(data):
+	case bytecode.IsBundle(data):
+		if err := m.Reserve(min(len(data), maxCodeSize/bundleMemory) * bundleMemory); err != nil {
+			return nothing, err
+		}
+		if err := m.Charge(len(data) / decodedBytesInStep); err != nil {
+			return nothing, err
+		}
+	case bytecode.IsBytecode(data):
 		if err := m.Reserve(min(len(data), maxCodeSize/decoderMemory) * decoderMemory); err != nil {
 			return nothing, err
 		}

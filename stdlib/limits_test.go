@@ -20,7 +20,8 @@ var heavyCalls = []string{
 	`format(letters)`, `format("%s", letters)`, `printf("%s", letters)`, `strip(spaces)`, `lstrip(spaces)`, `rstrip(spaces)`,
 	`split(letters, ",")`, `split(spaces, " ", true)`, `split("a", spaces)`, `escape(letters)`,
 	`startswith(letters, letters)`, `endswith(letters, letters)`,
-	`letters.find("b")`, `letters.toupper()`, `blob(1 << 20)`, `blob().resize(1 << 20)`,
+	`letters.find("b")`, `letters.find(letters.slice(0, 300) + "b")`, `spaces.tointeger()`, `compilestring(spaces)`,
+	`letters.toupper()`, `blob(1 << 20)`, `blob().resize(1 << 20)`,
 	`regexp("b").search(letters)`, `regexp("(a*)b").capture(letters)`, `regexp("(?:a+)+").match(letters)`,
 	`regexp2("b").search(letters)`, `regexp2("(a*)b").capture(letters)`, `regexp2("a+").match(letters)`,
 	`file("spaces", "rb").readblob(1 << 20)`, `dofile("spaces")`,
@@ -104,6 +105,35 @@ func TestHugeObjectWithoutCap(t *testing.T) {
 	for _, script := range []string{`blob(1 << 40)`, `blob().resize(1 << 40)`} {
 		if got := evaluate(t, script); !strings.HasPrefix(got, "error: out of memory") {
 			t.Errorf("%s: got %q", script, got)
+		}
+	}
+}
+
+func TestLongArguments(t *testing.T) {
+	const setup = `local a = "a"; while (a.len() < 1 << 17) a += a; local spaces = " "
+		while (spaces.len() < 1 << 17) spaces += spaces
+		return `
+	for _, c := range []struct{ script, want string }{
+		{`(spaces + "12 " + a).tointeger()`, "12"},
+		{`("1.5," + a).tofloat()`, "1.5"},
+		{`a.tointeger(16)`, "error: cannot convert the string: a number has at most 65536 characters"},
+		{`(a + "b").find(a.slice(0, 300) + "b")`, "130772"},
+		{`(spaces + a + "b").find(a + "b")`, "131072"},
+		{`(spaces + "\0" + a).find(a)`, "null"},
+		{`(a + "c").find(a + "b")`, "null"},
+		{`a.find(a + "a")`, "null"},
+		{`(a + "b") <=> (a + "d")`, "-2"},
+		{`("\0" + a + "b") <=> ("\0" + a + "d")`, "0"},
+		{`regexp2("^b{200}|^a{200}").search(a).end`, "200"},
+		{`regexp2("^a{200}").search(" " + a)`, "null"},
+	} {
+		v, err := vm.LoadString("long.nut", setup+c.script).Call()
+		got := v.String()
+		if err != nil {
+			got = "error: " + strings.TrimPrefix(err.Error(), "long.nut:3: ")
+		}
+		if got != c.want {
+			t.Errorf("%s: got %s, want %s", c.script, got, c.want)
 		}
 	}
 }

@@ -1,12 +1,18 @@
 package vm_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
+	"math"
+	"runtime"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/vm"
 )
 
@@ -126,5 +132,269 @@ func TestStepCountsAreRepeatable(t *testing.T) {
 	eval(t, vm.New(vm.WithMaxSteps(used)), script)
 	if _, err := vm.LoadString("test.nut", script, vm.WithMaxSteps(used-100)).Call(); !errors.Is(err, vm.ErrStepLimit) {
 		t.Errorf("with too few steps: got %v", err)
+	}
+}
+
+// repeat is a script function that makes a string of n bytes from copies of s.
+const repeat = `function repeat(s, n) { while (s.len() < n) s += s; return s.slice(0, n) }; `
+
+// stepsOf returns the steps that work takes after setup.
+func stepsOf(t *testing.T, setup, work string) int64 {
+	t.Helper()
+	m := vm.New()
+	eval(t, m, repeat+setup)
+	eval(t, m, work)
+	return m.Steps()
+}
+
+func TestCheapStepsCannotBeMadeSlow(t *testing.T) {
+	const indexed = `long <- repeat("a", 1 << 20); t <- {}; t[t] <- 1; t[long] <- 1; c <- class {}; c[c] <- 1; c[long] <- 1`
+	for _, c := range []struct{ setup, work string }{
+		{indexed, `clone t`},
+		{indexed, `for (local i = 0; i < 10; i++) { t[i] <- 1; delete t[i] }`},
+		{indexed, `t.filter(@(k, v) true)`},
+		{indexed, `return class extends c {}`},
+		{indexed, `foreach (k, v in c) {}`},
+		{indexed, `c.getattributes(long)`},
+		{indexed, `local fresh = {}; fresh[long] <- 1`},
+		{indexed + `; getconsttable().K <- long; f <- compilestring("return t[K]"); f()`, `f()`},
+		{indexed + `; getconsttable().K <- long`, `compilestring("x = K")`},
+		{indexed + `; f <- compilestring("", long)`, `f.getinfos()`},
+		{indexed, `try assert(false, long) catch (e) {}`},
+		{indexed + `; long = "\0" + long`, `compilestring(long)`},
+		{`f <- compilestring(repeat("{local a}", 9 << 16) + "; getstackinfos(1)")`, `f()`},
+	} {
+		if steps := stepsOf(t, c.setup, c.work); steps < 4000 {
+			t.Errorf("%s took only %d steps", c.work, steps)
+		}
+	}
+	const chain = `c <- blob; for (local i = 0; i < 1600; i++) c = class extends c {}`
+	if steps := stepsOf(t, chain, `c()`); steps < 100 {
+		t.Errorf("a search through 1600 classes took only %d steps", steps)
+	}
+}
+
+func TestCostGrowsWithTheJob(t *testing.T) {
+	const drain = `foreach (k, v in t) { delete t[k]; break }`
+	for _, job := range []string{
+		`for (local i = 0; i < n; i++) t[i] <- i; while (t.len()) ` + drain,
+		`for (local i = 0; i < n; i++) t[[]] <- i; while (t.len()) ` + drain,
+		`for (local i = 0; i < n; i++) t[[]] <- i; for (local i = 0; i < n; i++) { t[[]] <- i; ` + drain + ` }`,
+		`for (local i = 0; i < n; i++) t[i] <- i; for (local i = 0; i < n; i++) { t[n + i] <- i; delete t[i] }`,
+		`for (local i = 0; i < n; i++) t = {}.setdelegate(t)`,
+		`local s = "", a = [""]; t.s <- ""; for (local i = 0; i < n; i++) (function() { s += "text"; t.s += i; a[0] += "text" })()`,
+	} {
+		job = "local t = {}; " + job
+		if small, large := stepsOf(t, `n <- 2000`, job), stepsOf(t, `n <- 20000`, job); large > 15*small {
+			t.Errorf("%s: %d steps, and %d at ten times the size", job, small, large)
+		}
+	}
+}
+
+func TestTableIsWholeAfterShortCuts(t *testing.T) {
+	checkOutcomes(t, func() *vm.Machine { return vm.New() }, []scriptCase{
+		{`local a = {}, b = {}.setdelegate(a), c = {}.setdelegate(b); try a.setdelegate(c) catch (e) return e`, "delegate cycle"},
+		{`local a = {}; try a.setdelegate(a) catch (e) return e`, "delegate cycle"},
+		{`local t = {}, wrong = 0
+			for (local i = 0; i < 6000; i++) {
+				local key = i > 3000 && i % 7 == 0 ? [] : rand() % 200, seen = 0
+				if (rand() % 2) t[key] <- 1; else foreach (k, v in t) { delete t[k]; break }
+				foreach (v in t) seen += v
+				if (seen != t.len()) wrong++
+			}
+			return wrong`, "0"},
+		{repeat + `local t = {}, head = repeat("a", 9000), tail = repeat("z", 99), sum = 0
+			for (local i = 10; i < 50; i++) t[head + i + tail] <- i
+			for (local i = 10; i < 50; i++) sum += (clone t)[head + i + tail]
+			return sum`, "1180"},
+	})
+}
+
+func TestHiddenDataCounts(t *testing.T) {
+	for _, hide := range []string{
+		`local a = [array(9000), 1]; a.map(function(x) { x = a[0] = null; ::again() })`,
+		`local t = { big = array(9000) }; t.x <- (class { function _add(o) { t = null; ::again() } })(); t.x += 1`,
+		`local s = repeat("a", 1 << 17); (class { function _tostring() { s = null; ::again() } })() + s`,
+		`local t = { big = array(9000) }; t.setdelegate({}.setdelegate({ function _get(k) { t = null; ::again() } })); t.x`,
+		`local t = {}; for (local i = 0; i < 2000; i++) t = { _get = @(k) ::top[k] }.setdelegate(t); ::top <- t; t.x`,
+		`kept.push(compilestring("", repeat("a", 1 << 17)))`,
+		`::text += ::text.len() ? "a" : repeat("a", 1 << 17); ::keys[::text] <- 1`,
+		`for (local i = 0; i < 10; i++) try dofile(repeat("a", 1000)) catch (e) kept.push(e)`,
+	} {
+		m := vm.New(vm.WithMaxMemory(2<<20), vm.WithMaxSteps(1e6), vm.WithFS(fstest.MapFS{}))
+		script := repeat + `kept <- []; keys <- {}; text <- ""; turns <- 0
+			function hide() {` + hide + `}
+			function again() { if (::turns++ < 200) ::hide() }
+			while (turns < 200) again()`
+		if _, err := m.LoadString("test.nut", script).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
+			t.Errorf("%s: got %v, want the memory limit", hide, err)
+		}
+	}
+}
+
+func TestUncountedDataIsNotKept(t *testing.T) {
+	heap := func() int64 {
+		var stats runtime.MemStats
+		runtime.GC()
+		runtime.ReadMemStats(&stats)
+		return int64(stats.HeapAlloc) //nolint:gosec // no heap is that large
+	}
+	for _, script := range []string{
+		`function f(n) { local a = array(1 << 16, 1); a.sort(function(x, y) { a.clear(); n ? ::f(n - 1) : ::measure() }) }; try f(40) catch (e) {}`,
+		`local kept = array(40).map(@(v) compilestring("", "a\0" + ::repeat("a", 1 << 20))); measure()`,
+		`local kept = array(40).map(function(v) { try ::dofile("a\0" + ::repeat("a", 1 << 20)) catch (e) return e }); measure()`,
+	} {
+		before, grown := heap(), int64(math.MaxInt64)
+		eval(t, machineWith(t, globals{"measure": func() { grown = heap() - before }}, vm.WithFS(fstest.MapFS{})), repeat+script)
+		if grown > 10<<20 {
+			t.Errorf("%s keeps %d bytes", script, grown)
+		}
+	}
+}
+
+func TestDenseSourceIsRefused(t *testing.T) {
+	const script = repeat + `compilestring(repeat(vargv[0], 1 << 17))`
+	eval(t, vm.New(vm.WithMaxMemory(4<<20)), script, "total += price;\n")
+	m := vm.New(vm.WithMaxMemory(4 << 20))
+	if _, err := m.LoadString("test.nut", script).Call("x()()()"); !errors.Is(err, vm.ErrMemoryLimit) || m.Steps() > 1<<14 {
+		t.Errorf("got %v after %d steps, want the memory limit before it is compiled", err, m.Steps())
+	}
+}
+
+func TestForwardingCannotOverflow(t *testing.T) {
+	checkOutcomes(t, func() *vm.Machine { return vm.New() }, []scriptCase{
+		{`try print.call.acall(array(20000, print.call)) catch (e) return e`, "Native stack overflow"},
+	})
+}
+
+// A countdown is a context that ends when it has been looked at so many times.
+type countdown struct {
+	context.Context //nolint:containedctx // it is one
+	looks           int
+}
+
+func (c *countdown) Err() error {
+	if c.looks--; c.looks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestLongWorkLooksAtTheContext(t *testing.T) {
+	const table = `t <- {}; for (local i = 0; i < 98000; i++) t[i] <- i`
+	for _, c := range []struct{ setup, work, check string }{
+		{`a <- array(1 << 18, 1)`, `start(); clone a`, `true`},
+		{`a <- array(1 << 18, 1)`, `start(); a.push(2)`, `a.len() == 1 << 18 && a.top() == 1`},
+		{`a <- array(1 << 18, 1); b <- [2]`, `start(); b.extend(a)`, `b.len() == 1`},
+		{`s <- repeat("a", 1 << 22)`, `start(); s.slice(1)`, `true`},
+		{`s <- repeat("a", 1 << 22)`, `start(); s + s`, `true`},
+		{`s <- repeat("a", 1 << 22)`, `start(); s.tointeger()`, `true`},
+		{table, `start(); clone t`, `true`},
+		{table + `; for (local i = 98000; i < 131070; i++) t[i] <- i`, `start(); for (local i = 1; i < 9; i++) t[-i] <- 0`, `t[131069] == 131069 && t.len() == t.keys().len()`},
+		{`t <- {}; for (local i = 0; i < 400; i++) t = {}.setdelegate(t); s <- repeat("a", 1 << 20)`, `start(); t[s]`, `true`},
+		{`function down(n) { if (n) down(n - 1); else start(); return 1 }`, `down(20000)`, `true`},
+		{`t <- {}; s <- repeat("a", 1 << 20)`, `start();` + strings.Repeat("try t[s] catch (e) {}\n", 20), `true`},
+	} {
+		ctx := &countdown{Context: t.Context(), looks: math.MaxInt}
+		m := machineWith(t, globals{"start": func() { ctx.looks = 8 }})
+		eval(t, m, repeat+c.setup)
+		if _, err := m.LoadString("test.nut", c.work).CallContext(ctx); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: got %v, want it cancelled", c.work, err)
+		}
+		if got := eval(t, m, "return "+c.check).String(); got != "true" {
+			t.Errorf("%s: then %s is %s", c.work, c.check, got)
+		}
+	}
+}
+
+// Only bytecode can put a catch block before its throw.
+func TestCatchThatJumpsBackIsCharged(t *testing.T) {
+	const traps = 100
+	stream := assemble(t, strings.Repeat("PUSHTRAP r2 again\n", traps)+"again: "+strings.Repeat("NOT r3 r0\n", 3200)+"THROW r3\n")
+	if _, err := vm.LoadClosure(stream, vm.WithMaxSteps(10*traps)).Call(); !errors.Is(err, vm.ErrStepLimit) {
+		t.Errorf("got %v, want the step limit", err)
+	}
+}
+
+// assemble returns the stream of a main function with the given instructions.
+func assemble(t *testing.T, code string) *bytes.Buffer {
+	t.Helper()
+	file, err := bytecode.Assemble("test.asm", []byte("function main\ninstructions:\n"+code+"RETURN\n"))
+	var stream bytes.Buffer
+	if err == nil {
+		err = bytecode.Write(&stream, file)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return &stream
+}
+
+func TestLargeCodeIsRefusedEarly(t *testing.T) {
+	const limit = 256 << 10
+	stream := assemble(t, strings.Repeat("NOT r3 r0\n", limit/4))
+	if err := vm.LoadClosure(stream, vm.WithMaxMemory(limit)).Err(); !errors.Is(err, vm.ErrMemoryLimit) || stream.Len() < limit {
+		t.Errorf("got %v with %d bytes unread, want the memory limit half-way", err, stream.Len())
+	}
+	// Each of these becomes two instructions, which do not fit.
+	stream = assemble(t, strings.Repeat("DMOVE r2 r0 r3 r0\n", limit/64))
+	if _, err := vm.LoadClosure(stream, vm.WithMaxMemory(limit)).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
+		t.Errorf("got %v, want the memory limit", err)
+	}
+}
+
+func TestBundleFileCounts(t *testing.T) {
+	var modules []bytecode.Module
+	for _, source := range []string{`return "entry"`, `return "` + strings.Repeat("a", 20_000) + `"`} {
+		file, err := compiler.Compile("test.nut", []byte(source), compiler.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		modules = append(modules, bytecode.Module{Name: source[8:11], File: file})
+	}
+	var data bytes.Buffer
+	if err := bytecode.WriteBundle(&data, modules, bytecode.BundleOptions{}); err != nil {
+		t.Fatal(err)
+	}
+	m := vm.New(vm.WithMaxMemory(1<<20), vm.WithFS(fstest.MapFS{"mod": {Data: data.Bytes()}}))
+	eval(t, m, `for (local i = 0; i < 100; i++) dofile("mod")`)
+	if _, err := m.LoadString("test.nut", `array(100).map(@(v) ::loadfile("mod"))`).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
+		t.Errorf("got %v, want the memory limit", err)
+	}
+}
+
+func TestStepsIgnoreGoCollector(t *testing.T) {
+	steps := func(collect func()) int64 {
+		m := machineWith(t, globals{"collect": collect})
+		eval(t, m, `kept <- array(1000); (function() { ::kept.weakref() })(); [1, 2, 3].map(@(v) v)
+			collectgarbage(); collect(); collectgarbage(); collectgarbage()`)
+		return m.Steps()
+	}
+	if without, with := steps(func() {}), steps(runtime.GC); with != without {
+		t.Errorf("%d steps, and %d if Go collects", without, with)
+	}
+}
+
+func TestSliceHoldsInNestedThreads(t *testing.T) {
+	m := vm.New()
+	th := m.LoadString("test.nut", `
+		function nest(n) {
+			if (n) return 1 + newthread(nest).call(n - 1)
+			foreach (v in (function() { for (local i = 0; i < 5000; i++) try { yield 1 / 0 } catch (e) {} })()) {}
+			return 0
+		}
+		return nest(20)`).Start()
+	th.SetSlice(100)
+	for resumes := 1; ; resumes++ {
+		v, err := th.Resume(nil)
+		if err != nil || m.Steps() > 110 {
+			t.Fatalf("resume %d: %v after %d steps", resumes, err, m.Steps())
+		}
+		if th.Done() {
+			if v.String() != "20" || resumes < 50 {
+				t.Errorf("got %v after %d resumes", v, resumes)
+			}
+			return
+		}
 	}
 }

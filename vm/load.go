@@ -2,6 +2,7 @@ package vm
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 
@@ -13,19 +14,49 @@ import (
 // LoadClosure reads one .cnut stream into a new machine that has the file's
 // number model. An error comes out of the function's Call.
 func LoadClosure(r io.Reader, options ...Option) Function {
-	file, err := readClosure(r)
+	file, err := readClosure(r, settle(options).MaxMemory)
 	if err != nil {
 		return Function{err: err}
 	}
 	return newMachineFor(file, options).loadFile(file)
 }
 
-func readClosure(r io.Reader) (file *bytecode.File, err error) {
+func readClosure(r io.Reader, maxMemory int64) (file *bytecode.File, err error) {
 	if r == nil {
 		return nil, errors.New("cannot load from a nil reader")
 	}
 	defer catch(&err)
-	return bytecode.Read(r)
+	return bytecode.Read(capped(r, maxMemory))
+}
+
+// readFile is [os.ReadFile], for a file that can fit under the memory cap.
+func readFile(path string, maxMemory int64) ([]byte, error) {
+	if info, err := os.Stat(path); err == nil && maxMemory > 0 && info.Size() > maxMemory {
+		return nil, fmt.Errorf("%s: %w", path, ErrMemoryLimit)
+	}
+	return os.ReadFile(path)
+}
+
+// capped returns r, but it fails once it has given more than the memory cap.
+func capped(r io.Reader, maxMemory int64) io.Reader {
+	if maxMemory == 0 {
+		return r
+	}
+	return &cappedReader{r, maxMemory}
+}
+
+type cappedReader struct {
+	from io.Reader
+	left int64
+}
+
+func (r *cappedReader) Read(p []byte) (int, error) {
+	if int64(len(p)) > r.left {
+		return 0, ErrMemoryLimit
+	}
+	n, err := r.from.Read(p)
+	r.left -= int64(n)
+	return n, err
 }
 
 // LoadString compiles source in a new machine. Errors and stack traces know it
@@ -36,7 +67,7 @@ func LoadString(name, source string, options ...Option) Function {
 
 // LoadFile loads source or bytecode, told apart by content, into a new machine.
 func LoadFile(path string, options ...Option) Function {
-	data, err := os.ReadFile(path)
+	data, err := readFile(path, settle(options).MaxMemory)
 	if err != nil {
 		return Function{err: err}
 	}
@@ -60,7 +91,7 @@ func newMachineFor(file *bytecode.File, options []Option) *Machine {
 // the machine's number model. An error comes out of the function's Call.
 func (m *Machine) LoadClosure(r io.Reader) Function {
 	return m.load(func() (engine.Value, error) {
-		file, err := readClosure(r)
+		file, err := readClosure(r, m.engine.MaxMemory)
 		if err != nil {
 			return engine.Value{}, err
 		}
@@ -76,7 +107,7 @@ func (m *Machine) LoadString(name, source string) Function {
 // LoadFile loads source or bytecode, told apart by content.
 func (m *Machine) LoadFile(path string) Function {
 	return m.load(func() (engine.Value, error) {
-		data, err := os.ReadFile(path)
+		data, err := readFile(path, m.engine.MaxMemory)
 		if err != nil {
 			return engine.Value{}, err
 		}

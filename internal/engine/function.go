@@ -54,6 +54,14 @@ func (m *Machine) Load(file *bytecode.File, release bytecode.Release, externs []
 	return c, err
 }
 
+// CountStorage counts size more bytes against the cap for as long as any of the
+// code that was loaded with c lives.
+func (m *Machine) CountStorage(c *Closure, size int) error {
+	err := m.Reserve(size)
+	c.fn.unit.size += size
+	return err
+}
+
 // protoSize returns about how much memory p and its functions take.
 func protoSize(p *bytecode.Proto) (size int) {
 	const perProto, perRecord = 320, 32
@@ -108,9 +116,6 @@ const maxFolded = 20_000
 // prepare makes the function's private code.
 func (fn *function) prepare(m *Machine) error {
 	p := fn.proto
-	if err := m.Reserve(sizeOf(len(p.Code), instrSize+4)); err != nil {
-		return err
-	}
 	l, err := lower(m, fn)
 	if err != nil {
 		return err

@@ -20,9 +20,13 @@ type listing struct {
 // lower translates verified bytecode, instruction by instruction.
 func lower(m *Machine, fn *function) (*listing, error) {
 	source := fn.proto.Code
+	room := loweredSize(source)
+	if err := m.Reserve(sizeOf(room, instrSize+4)); err != nil {
+		return nil, err
+	}
 	l := &listing{
 		m: m, fn: fn, literals: make([]Value, len(fn.proto.Literals)),
-		code: make([]instr, 0, len(source)+len(source)/8+1), origins: make([]int32, 0, len(source)+len(source)/8+1),
+		code: make([]instr, 0, room+1), origins: make([]int32, 0, room+1),
 	}
 	starts := make([]uint32, len(source))
 	for pc, in := range source {
@@ -39,6 +43,24 @@ func lower(m *Machine, fn *function) (*listing, error) {
 	}
 	l.resolveJumps(starts)
 	return l, nil
+}
+
+// loweredSize bounds the instructions that source becomes.
+func loweredSize(source []bytecode.Instruction) int {
+	size := len(source)
+	for _, in := range source {
+		switch in.Op {
+		case bytecode.OpForEach:
+			size += 3
+		case bytecode.OpDLoad, bytecode.OpDMove:
+			size++
+		case bytecode.OpJz, bytecode.OpJCmp, bytecode.OpAnd, bytecode.OpOr, bytecode.OpPushTrap, bytecode.OpPostForEach:
+			if in.Arg1 <= 0 {
+				size++
+			}
+		}
+	}
+	return size
 }
 
 // resolveJumps points jumps at private code, and sends each backward one

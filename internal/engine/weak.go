@@ -83,7 +83,11 @@ func (m *Machine) Collect() error {
 	if err != nil {
 		return err
 	}
+	i := 0
 	for key, ref := range m.weakRefs.entries {
+		if i++; m.interruptedAt(i) != nil {
+			return m.abort
+		}
 		w, target := ref.Value(), key.target.Value()
 		if w != nil && target != nil && (w.lasting != nil || target.mark == c.epoch) {
 			continue

@@ -20,7 +20,11 @@ func Bytes(m *engine.Machine, name string, data []byte) (engine.Value, error) {
 	case err != nil:
 		return engine.Value{}, err
 	case file != nil:
-		return File(m, file)
+		main, err := File(m, file)
+		if err == nil && bytecode.IsBundle(data) { // its strings lie in a copy of data
+			err = m.CountStorage(main.Closure(), len(data))
+		}
+		return main, err
 	}
 	return compile(m, name, data, false)
 }
@@ -74,6 +78,12 @@ func Source(m *engine.Machine, name string, src []byte) (engine.Value, error) {
 
 // String compiles a script's own string, byte for byte.
 func String(m *engine.Machine, name, src string) (engine.Value, error) {
+	if err := m.Reserve(len(src)); err != nil {
+		return engine.Value{}, err
+	}
+	if err := m.ChargeBytes(len(src)); err != nil {
+		return engine.Value{}, err
+	}
 	return compile(m, name, []byte(src), true)
 }
 
@@ -95,12 +105,8 @@ func ScriptMessage(fault *compiler.Error) string {
 	return fault.Message
 }
 
-// The compiler's working memory for each byte of source, and the bytes that it
-// gets through in the time of one step.
-const (
-	compilerMemory     = 16
-	sourceBytesPerStep = 4
-)
+// sourceBytesPerStep is what the compiler gets through in the time of one step.
+const sourceBytesPerStep = 4
 
 // Options returns the machine's options for the compiler, less its const table.
 func Options(config *engine.Config) compiler.Options {
@@ -112,7 +118,7 @@ func Options(config *engine.Config) compiler.Options {
 }
 
 func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value, error) {
-	if err := m.Reserve(min(len(src), engine.MaxObjectSize/2/compilerMemory) * compilerMemory); err != nil {
+	if err := reserveFor(m, src); err != nil {
 		return engine.Value{}, err
 	}
 	consts := &Constants{Machine: m}

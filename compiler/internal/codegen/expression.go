@@ -187,7 +187,8 @@ func (g *generator) name(e *syntax.Name, want int) int {
 	case outerName:
 		return g.produce(bytecode.OpGetOuter, g.top(), want, g.outer(e), 0, 0)
 	case constName:
-		return g.load(g.meaning(e.Symbol).value, want)
+		value, _ := g.constant(e)
+		return g.load(value, want)
 	case enumName:
 		source.Failf(e.Pos(), "expected '.' and a member after the enum %s", source.Quote(e.Name))
 	}
