@@ -361,7 +361,8 @@ func (t *Table) Next(position int) (key, value Value, next int) {
 func (t *Table) start() (position, passed int) {
 	if t.used == 0 {
 		return len(t.nodes), 0
-	} else if t.used == t.usedThen {
+	}
+	if t.used == t.usedThen {
 		position = int(t.first)
 	}
 	for ; position < len(t.nodes) && t.nodes[position].key.IsNull(); position++ {
