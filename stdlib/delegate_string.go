@@ -41,8 +41,13 @@ func parseNumber(t *engine.Thread, base int) (engine.Value, error) {
 			return nothing, err
 		}
 	}
-	text, err := numberAtStart(m, text)
-	if err != nil {
+	if len(text) > chunkSize {
+		var err error
+		if text, err = numberAtStart(m, text); err != nil {
+			return nothing, err
+		}
+	}
+	if err := m.ChargeItems(len(text)); err != nil {
 		return nothing, err
 	}
 	if isFloat {
@@ -57,19 +62,16 @@ func parseNumber(t *engine.Thread, base int) (engine.Value, error) {
 
 // numberAtStart returns a part of text that starts with the same number, and is
 // short enough to parse without a look at the limits.
-func numberAtStart(m *engine.Machine, text string) (_ string, err error) {
-	if len(text) > chunkSize {
-		if text, err = trimLeft(m, text); err != nil {
-			return "", err
-		}
+func numberAtStart(m *engine.Machine, text string) (string, error) {
+	text, err := trimLeft(m, text)
+	if err != nil || len(text) <= chunkSize {
+		return text, err
 	}
-	if len(text) > chunkSize {
-		text = text[:chunkSize+1]
-		if strings.TrimLeft(strings.ToLower(text), "+-.0123456789abcdefghijklmnopqrstuvwxyz") == "" {
-			err = engine.Errorf("cannot convert the string: a number has at most %d characters", chunkSize)
-		}
+	text = text[:chunkSize+1]
+	if strings.TrimLeft(strings.ToLower(text), "+-.0123456789abcdefghijklmnopqrstuvwxyz") == "" {
+		return "", engine.Errorf("cannot convert the string: a number has at most %d characters", chunkSize)
 	}
-	return text, cmp.Or(m.ChargeItems(len(text)), err)
+	return text, nil
 }
 
 func stringToInteger(t *engine.Thread) (engine.Value, error) {

@@ -114,7 +114,9 @@ func (a *Array) move(m *Machine, length, capacity int) error {
 		return err
 	}
 	old, moved := a.items, make([]Value, length, capacity)
-	if err := m.CopyItems(moved, old[:min(len(old), length)]); err != nil {
+	if len(old) <= itemsPerPoll {
+		copy(moved, old)
+	} else if err := m.CopyItems(moved, old[:min(len(old), length)]); err != nil {
 		return err
 	}
 	a.items = moved

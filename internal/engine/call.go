@@ -349,11 +349,14 @@ func (t *Thread) CallReporting(fn, this Value, args ...Value) (Value, error) {
 
 func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, error) {
 	m := t.m
-	if m.runs > 1 { // the outermost callbacks are spared this: there is only one at a time
+	if m.runs > 1 { // an outermost callback is spared the carry, as it cannot pile up
 		if m.runs >= maxNesting() {
 			return Value{}, errNativeOverflow()
 		}
-		defer m.drop(t.carryCall(fn, this, args))
+		if m.MaxMemory > 0 && flags&callCarried == 0 {
+			return t.callCarrying(fn, this, args, flags)
+		}
+		flags &^= callCarried
 	}
 	if m.fuel <= 0 {
 		if err := m.poll(); err != nil {
@@ -387,13 +390,15 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, er
 	return result, err
 }
 
-// carryCall carries what the caller may use again. No operator or callback has
-// more than four arguments.
-func (t *Thread) carryCall(fn, this Value, args []Value) (mark int) {
-	if mark = t.carry(fn, this); t.m.MaxMemory > 0 {
-		t.m.carryMore(args[:min(len(args), 4)]...)
-	}
-	return mark
+// callCarried tells call that it comes from callCarrying. No frame has it.
+const callCarried frameFlags = 1 << 15
+
+// callCarrying is call, and carries what the caller may use again. No operator
+// or callback has more than four arguments.
+func (t *Thread) callCarrying(fn, this Value, args []Value, flags frameFlags) (Value, error) {
+	defer t.m.drop(t.carry(fn, this))
+	t.m.carryMore(args[:min(len(args), 4)]...)
+	return t.call(fn, this, args, flags|callCarried)
 }
 
 // callObject calls a class, or an object that has _call.
