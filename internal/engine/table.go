@@ -359,10 +359,10 @@ func (t *Table) Next(position int) (key, value Value, next int) {
 
 // start returns the position of the first key, and how many nodes it passed over.
 func (t *Table) start() (position, passed int) {
-	if t.used == 0 {
+	switch t.used {
+	case 0:
 		return len(t.nodes), 0
-	}
-	if t.used == t.usedThen {
+	case t.usedThen:
 		position = int(t.first)
 	}
 	for ; position < len(t.nodes) && t.nodes[position].key.IsNull(); position++ {
