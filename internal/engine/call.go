@@ -61,7 +61,7 @@ func (t *Thread) enterClosure(c *Closure, base, n int, l link) error {
 	if err := t.needRoom(base + c.fn.size); err != nil {
 		return err
 	}
-	f := t.push(base, l)
+	f := t.push(&t.stack[base], l)
 	f.closure, f.pc = c, c.fn.entry
 	t.m.fuel -= c.fn.cost
 	if t.m.stepwise {
@@ -108,19 +108,24 @@ func (t *Thread) fitArguments(c *Closure, base, n int) error {
 }
 
 func (t *Thread) callNative(fn *Native, base, n int, l link) error {
-	if args := t.stack[base : base+n]; !fn.accepts(args) {
-		if err := fn.check(args); err != nil {
-			return err
-		}
-	}
 	if err := t.needRoom(base + n); err != nil {
 		return err
+	}
+	l.count = int32(n)
+	return t.runNative(fn, &t.stack[base], l)
+}
+
+// runNative is callNative once there is room for the frame, and l has its count.
+func (t *Thread) runNative(fn *Native, args *Value, l link) error {
+	if n := int(l.count); !fn.takes(n) || fn.refuses(args, n) || len(fn.Types) > packedTypes {
+		if err := fn.check(args.span(n)); err != nil {
+			return err
+		}
 	}
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t)
 	}
-	l.count = int32(n)
-	f := t.push(base, l)
+	f := t.push(args, l)
 	f.closure, f.native = nil, fn
 	if !fn.env.IsNull() {
 		*f.regs = fn.env
@@ -188,15 +193,17 @@ func (m *Machine) takeResult() Value {
 }
 
 func (t *Thread) callOp(in *instr) error {
-	callee := *t.frame.regs.at(in.b)
-	base, n, l := t.base()+in.c.index(), int(in.x), link{target: in.a}
-	switch callee.Kind() {
-	case KindClosure:
-		return t.enterClosure(callee.closure(), base, n, l)
-	case KindNative:
-		return t.callNative(callee.native(), base, n, l)
-	case KindClass:
+	f := t.frame
+	callee := *f.regs.at(in.b)
+	switch {
+	case callee.is(KindNative) && f != t.lastFrame:
+		return t.runNative(callee.native(), f.regs.at(in.c), link{target: in.a, count: int32(in.x)})
+	case callee.is(KindClass):
 		return t.construct(callee.class(), in)
+	}
+	base, n, l := t.base()+in.c.index(), int(in.x), link{target: in.a}
+	if callee.is(KindClosure) {
+		return t.enterClosure(callee.closure(), base, n, l)
 	}
 	if fn, ok := callee.metamethod(metaCall); ok {
 		return t.enterMetamethod(fn, in.a, callee, t.stack[base:base+n]...)
@@ -280,7 +287,7 @@ func (t *Thread) tryEnter(c *Closure, this Value, args []Value, l link) bool {
 	if c.env != nil {
 		this = c.env.Value()
 	}
-	f := t.push(base, l)
+	f := t.push(&t.stack[base], l)
 	f.closure, f.pc = c, fn.entry
 	r := f.regs
 	r.set(this.bits, this.ref)

@@ -92,7 +92,7 @@ func (t *Thread) resume(g *Generator, l link) error {
 	if err := t.needRoom(base + fn.size); err != nil {
 		return err
 	}
-	f := t.push(base, l)
+	f := t.push(&t.stack[base], l)
 	f.closure, f.pc, f.kept = g.closure, g.pc, &g.header
 	r := f.regs
 	for i, v := range g.regs {

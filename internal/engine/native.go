@@ -121,14 +121,13 @@ func packRefused(masks []TypeMask) (refused uint64) {
 	return refused
 }
 
-// accepts is a quick form of check, which may also refuse arguments that are fine.
-func (n *Native) accepts(args []Value) bool {
-	for i, refused := 0, n.refused; refused != 0 && i < len(args); i, refused = i+1, refused>>numKinds {
-		if refused&(1<<(args[i].Kind()&63)) != 0 {
-			return false
-		}
+// refuses reports whether one of the first packedTypes arguments has a wrong type.
+func (n *Native) refuses(args *Value, count int) bool {
+	var kinds uint64
+	for i := min(count, packedTypes) - 1; i >= 0; i-- {
+		kinds = kinds<<numKinds | 1<<(args.plus(i).Kind()&63)
 	}
-	return n.takes(len(args)) && len(n.Types) <= packedTypes
+	return kinds&n.refused != 0
 }
 
 func (n *Native) takes(count int) bool { return count == n.Arity || n.Arity <= 0 && count >= -n.Arity }
@@ -156,7 +155,12 @@ func (t *Thread) Args() []Value {
 }
 
 // NumArgs returns len(t.Args()).
-func (t *Thread) NumArgs() int { return len(t.Args()) }
+func (t *Thread) NumArgs() int {
+	if t.frame.closure != nil {
+		return 0
+	}
+	return int(t.frame.count)
+}
 
 // Arg returns argument i of the running native function, or null if there is
 // none. Argument 0 is this.

@@ -203,14 +203,14 @@ func (t *Thread) makeRoom(top int) error {
 	return t.needRegisters(top)
 }
 
-// push adds a frame that starts at index base. The caller has made room for it,
-// and says what it runs.
-func (t *Thread) push(base int, l link) *frame {
+// push adds a frame whose registers start at regs. The caller has made room for
+// it, and says what it runs.
+func (t *Thread) push(regs *Value, l link) *frame {
 	if l.flags&framePins != 0 {
 		t.pinned++
 	}
 	f := t.frame.above()
-	f.regs, f.link = &t.stack[base], l
+	f.regs, f.link = regs, l
 	t.frame, t.staged = f, 0
 	return f
 }
