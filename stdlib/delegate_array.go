@@ -203,38 +203,42 @@ func mapInto(t *engine.Thread, result *engine.Array) (engine.Value, error) {
 	} else if arity := fn.Native().Arity; arity > 0 {
 		count = arity - 1
 	}
-	return result.Value(), eachItem(t, 0, func(i int64, item engine.Value) error {
-		args := [...]engine.Value{item, engine.Int(i), this}
-		v, err := t.Call(fn, this, args[:max(1, min(count, len(args)))]...)
+	callback := t.Callback(fn, this)
+	return result.Value(), eachItem(t, 0, func(i int64, item engine.Value) (err error) {
+		if count < 3 {
+			item, err = callback.Call(max(1, count), item, engine.Int(i))
+		} else {
+			item, err = t.Call(fn, this, item, engine.Int(i), this)
+		}
 		if err == nil {
-			result.Set(i, v)
+			result.Set(i, item)
 		}
 		return err
 	})
 }
 
 func arrayReduce(t *engine.Thread) (engine.Value, error) {
-	this, fn, total, start := t.Arg(0), t.Arg(1), t.Arg(2), int64(0)
+	this, fn, total, start := t.Arg(0), t.Callback(t.Arg(1), t.Arg(0)), t.Arg(2), int64(0)
 	if t.NumArgs() == 2 {
 		total, _ = this.Array().Get(0)
 		start = 1
 	}
 	err := eachItem(t, start, func(_ int64, item engine.Value) (err error) {
-		total, err = t.Call(fn, this, total, item)
+		total, err = fn.Call(2, total, item)
 		return err
 	})
 	return total, err
 }
 
 func arrayFilter(t *engine.Thread) (engine.Value, error) {
-	this, fn := t.Arg(0), t.Arg(1)
+	fn := t.Callback(t.Arg(1), t.Arg(0))
 	result, err := t.Machine().NewArray(0, 0)
 	if err != nil {
 		return nothing, err
 	}
 	t.Keep(result.Value())
 	return result.Value(), eachItem(t, 0, func(i int64, item engine.Value) error {
-		wanted, err := t.Call(fn, this, engine.Int(i), item)
+		wanted, err := fn.Call(2, engine.Int(i), item)
 		if err != nil || !wanted.Truth() {
 			return err
 		}

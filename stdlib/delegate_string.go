@@ -96,10 +96,21 @@ func stringSlice(t *engine.Thread) (engine.Value, error) {
 	return t.Machine().NewString(t.Arg(0).Text()[start:end])
 }
 
+// shortText is a length that takes less time to work through than to charge for.
+const shortText = 32
+
 // stringFind searches as C does: both strings end at their first NUL.
 func stringFind(t *engine.Thread) (engine.Value, error) {
 	text, start := t.Arg(0).Text(), intArg(t, 2)
 	if start < 0 || start >= len(text) {
+		return nothing, nil
+	}
+	if wanted := t.Arg(1).Text(); len(wanted) == 1 && wanted[0] != 0 && len(text)-start <= shortText {
+		for i := start; i < len(text) && text[i] != 0; i++ {
+			if text[i] == wanted[0] {
+				return engine.Int(int64(i)), nil
+			}
+		}
 		return nothing, nil
 	}
 	// Go's search takes quadratic time for some long strings, so it is given the
@@ -136,15 +147,23 @@ func flipCase(t *engine.Thread, first byte) (engine.Value, error) {
 	if err != nil {
 		return nothing, err
 	}
+	flip := func(text []byte) {
+		for i, c := range text {
+			if c-first < 26 {
+				text[i] = c ^ 0x20
+			}
+		}
+	}
+	if text := t.Arg(0).Text(); len(text) <= shortText {
+		flipped := append(make([]byte, 0, shortText), text...)
+		flip(flipped[start:end])
+		return t.Machine().NewStringFromBytes(flipped)
+	}
 	var stopped error
 	flipped, err := t.Machine().EditString(t.Arg(0).Text(), func(text []byte) {
 		for ; start < end && stopped == nil; start += chunkSize {
 			part := text[start:min(end, start+chunkSize)]
-			for i, c := range part {
-				if c-first < 26 {
-					part[i] = c ^ 0x20
-				}
-			}
+			flip(part)
 			stopped = t.Machine().ChargeItems(len(part))
 		}
 	})

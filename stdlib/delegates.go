@@ -92,6 +92,9 @@ func rawSet(t *engine.Thread) (engine.Value, error) {
 // ones count from the end.
 func bounds(t *engine.Thread) (start, end int, err error) {
 	length := t.Arg(0).Len()
+	if t.NumArgs() == 1 {
+		return 0, length, nil
+	}
 	start, end = intArg(t, 1), length
 	if t.NumArgs() > 2 {
 		end = intArg(t, 2)

@@ -10,37 +10,45 @@ import (
 // comparison function the same pairs. That fixes the heap's odd shape: the
 // children of i are 2i and 2i+1, so the root is its own first child.
 type sorter struct {
-	t       *engine.Thread
-	array   *engine.Array
-	items   []engine.Value
-	compare engine.Value // a function, or null for <=>
+	t     *engine.Thread
+	array *engine.Array
+	// The array's storage is not kept here: if the script dropped it, it would
+	// live on out of the cap's sight.
+	length, capacity int
+	compare          *engine.Callback // nil for <=>
 }
 
 func arraySort(t *engine.Thread) (engine.Value, error) {
-	s := sorter{t: t, array: t.Arg(0).Array(), items: t.Arg(0).Array().Items()}
+	array := t.Arg(0).Array()
+	s := sorter{t: t, array: array, length: array.Len(), capacity: cap(array.Items())}
 	if t.NumArgs() == 2 {
-		s.compare = t.Arg(1)
+		s.compare = new(t.Callback(t.Arg(1), t.Root().Value()))
 	}
-	if len(s.items) < 2 {
+	if s.length < 2 {
 		return t.Arg(0), nil
 	}
 	return t.Arg(0), s.sort()
 }
 
 func (s *sorter) sort() error {
-	last := len(s.items) - 1
-	for parent := len(s.items) / 2; parent >= 0; parent-- {
+	last := s.length - 1
+	for parent := s.length / 2; parent >= 0; parent-- {
 		if err := s.sink(parent, last); err != nil {
 			return err
 		}
 	}
 	for ; last > 0; last-- {
-		s.items[0], s.items[last] = s.items[last], s.items[0]
+		s.swap(0, last)
 		if err := s.sink(0, last-1); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *sorter) swap(i, j int) {
+	items := s.array.Items()
+	items[i], items[j] = items[j], items[i]
 }
 
 // sink moves an item down the heap that ends at last, until no child is larger.
@@ -61,27 +69,22 @@ func (s *sorter) sink(parent, last int) error {
 		if child == parent {
 			return engine.Errorf("inconsistent compare function")
 		}
-		s.items[parent], s.items[child] = s.items[child], s.items[parent]
+		s.swap(parent, child)
 	}
 	return nil
 }
 
 func (s *sorter) order(i, j int) (order int64, err error) {
-	x, y, length, capacity := s.items[i], s.items[j], len(s.items), cap(s.items)
-	s.items = nil // storage that the script drops must not live on here, out of the cap's sight
-	if s.compare.IsNull() {
-		if order, err = s.t.Compare(x, y); err == nil {
-			err = s.t.Machine().Charge(1)
-		}
-	} else {
+	if items := s.array.Items(); s.compare != nil {
 		var result engine.Value
-		result, err = s.t.Call(s.compare, s.t.Root().Value(), x, y)
-		if err != nil || result.Kind() != engine.KindInt {
+		if result, err = s.compare.Call(2, items[i], items[j]); err != nil || !result.IsNumber() {
 			err = checkOrder(result, err)
 		}
 		order = result.Int()
+	} else if order, err = s.t.Compare(items[i], items[j]); err == nil {
+		err = s.t.Machine().Charge(1)
 	}
-	if s.items = s.array.Items(); err == nil && (len(s.items) != length || cap(s.items) != capacity) {
+	if items := s.array.Items(); (len(items) != s.length || cap(items) != s.capacity) && err == nil {
 		err = engine.Errorf("array resized during sort operation")
 	}
 	return order, err

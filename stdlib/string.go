@@ -103,29 +103,38 @@ func split(t *engine.Thread) (engine.Value, error) {
 		return nothing, err
 	}
 	t.Keep(pieces.Value())
-	start, end := 0, 0
-	for ; end < len(text) && text[end] != 0 && err == nil; end++ {
-		if err = scanned(m, end); err != nil || !separates[text[end]] {
-			continue
+	separates[0] = true
+	for last := false; !last && err == nil; {
+		var n int
+		if n, err = spanUntil(m, text, &separates); err != nil {
+			break
 		}
-		if end > start || !skipEmpty {
-			err = appendString(m, pieces, text[start:end])
+		if last = n == len(text) || text[n] == 0; n > 0 || !last && !skipEmpty {
+			err = appendString(m, pieces, text[:n])
 		}
-		start = end + 1
-	}
-	if err == nil && end > start {
-		err = appendString(m, pieces, text[start:end])
+		text = text[min(n+1, len(text)):]
 	}
 	return pieces.Value(), err
+}
+
+// spanUntil returns how many bytes of s come before one that is among stops.
+func spanUntil(m *engine.Machine, s string, stops *[256]bool) (n int, err error) {
+	for ; err == nil; n, err = n+chunkSize, m.ChargeItems(chunkSize) {
+		chunk, i := s[n:min(n+chunkSize, len(s))], 0
+		for i < len(chunk) && !stops[chunk[i]] {
+			i++
+		}
+		if i < chunkSize {
+			return n + i, m.Charge(1 + i/16)
+		}
+	}
+	return n, err
 }
 
 func appendString(m *engine.Machine, a *engine.Array, s string) error {
 	v, err := m.NewString(s)
 	if err == nil {
 		err = a.Append(m, v)
-	}
-	if err == nil {
-		err = m.Charge(1)
 	}
 	return err
 }

@@ -350,7 +350,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					dst.setInt(int64(i))
 				case KindString:
 					if i >= uint64(x.textLen()) {
-						goto general
+						in = in.jump()
+						continue
 					}
 					dst.at(nextReg).setInt(x.char(i))
 					dst.setInt(int64(i))

@@ -94,13 +94,14 @@ func (m *Machine) NewString(s string) (Value, error) {
 	if len(s) == 1 {
 		return chars[s[0]], nil
 	}
+	if len(s) <= maxWord {
+		m.note(textHeaderSize + len(s))
+		return m.words.get(s), nil
+	}
 	if err := m.allocate(textHeaderSize + len(s)); err != nil {
 		return Value{}, err
 	}
-	switch {
-	case len(s) <= maxWord:
-		return m.words.get(s), nil
-	case len(s) <= bytesPerPoll:
+	if len(s) <= bytesPerPoll {
 		return copyText(s, 0), nil
 	}
 	b := newBuffer(len(s), len(s), 0)
@@ -111,14 +112,8 @@ func (m *Machine) NewString(s string) (Value, error) {
 // NewStringFromBytes returns a copy of b.
 func (m *Machine) NewStringFromBytes(b []byte) (Value, error) { return m.NewString(borrow(b)) }
 
-// EditString returns a copy of s that edit has changed. It must not keep the
-// bytes, or make another string.
+// EditString returns a copy of s that edit has changed. It must not keep the bytes.
 func (m *Machine) EditString(s string, edit func(text []byte)) (Value, error) {
-	if len(s) <= maxWord {
-		text := append(m.words.scratch[:0], s...)
-		edit(text)
-		return m.NewStringFromBytes(text)
-	}
 	if err := m.allocate(textHeaderSize + len(s)); err != nil {
 		return Value{}, err
 	}

@@ -11,9 +11,8 @@ const (
 // format text make the same words again and again. Getting the same copy back
 // spares an allocation, and lets the loop compare it by pointer.
 type wordCache struct {
-	recent  *[numWords]Value
-	made    int
-	scratch [maxWord]byte
+	recent *[numWords]Value
+	made   int
 }
 
 func (c *wordCache) get(s string) Value {
