@@ -3,7 +3,9 @@ package object
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"reflect"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -86,6 +88,17 @@ func (c *Call) NewTable() (Value, error) { return result(engine.ValueOf(c.machin
 // gives it methods and metamethods.
 func (c *Call) NewUserData(data any, delegate Value) Value {
 	return Value(c.machine().NewUserData(data, engine.Value(delegate).Table()).Value())
+}
+
+// UserPointer returns a value that holds a Go pointer, and that scripts can only
+// store, compare and hand back. As in C, one address is one value: a pointer to
+// a struct and one to its first field both stand for whichever came first.
+func (c *Call) UserPointer(pointer any) (Value, error) {
+	p := reflect.ValueOf(pointer)
+	if p.Kind() != reflect.Pointer {
+		return Value{}, fmt.Errorf("cannot use %T as a user pointer", pointer)
+	}
+	return Value(c.machine().UserPointer(p.Pointer(), pointer)), nil
 }
 
 // Get is obj[key].

@@ -102,6 +102,35 @@ func TestCall(t *testing.T) {
 	}
 }
 
+func TestUserPointer(t *testing.T) {
+	numbers := []int{7, 8}
+	library := object.NewLibrary(
+		object.Func{Name: "at", Types: ". i", Run: func(c *object.Call) (object.Value, error) {
+			return c.UserPointer(&numbers[c.Arg(1).Int()])
+		}},
+		object.Func{Name: "check", Types: ". p", Run: func(c *object.Call) (object.Value, error) {
+			return object.Bool(c.Arg(1).Type() == object.TypeUserPointer), nil
+		}},
+		object.Func{Name: "bad", Run: func(c *object.Call) (object.Value, error) { return c.UserPointer(1) }},
+	)
+	m := vm.New(vm.WithLibrary(library))
+	if err := m.Set("read", func(p *int) int { return *p }); err != nil {
+		t.Fatal(err)
+	}
+	for source, want := range map[string]string{
+		"return typeof at(0) + check(at(0))":                         "userdatatrue",
+		"return at(0) == at(0) && at(0) != at(1)":                    "true",
+		"local t = {[at(1)] = 5}; collectgarbage(); return t[at(1)]": "5",
+		"return read(at(1))":                                         "8",
+		"try { at(0).x } catch (e) { return e }":                     "the index 'x' does not exist",
+		"try { bad() } catch (e) { return e }":                       "cannot use int as a user pointer",
+	} {
+		if got, err := m.LoadString("test.nut", source).Call(); err != nil || got.String() != want {
+			t.Errorf("%s: got %v and %v, want %s", source, got, err, want)
+		}
+	}
+}
+
 func TestMalformedTypes(t *testing.T) {
 	_, err := vm.New().FunctionOf(object.Func{Name: "f", Types: "s|"}.Value()).Call()
 	if want := `function f: type mask "s|" ends in '|'`; err == nil || err.Error() != want {
@@ -131,5 +160,16 @@ func TestError(t *testing.T) {
 	deep := thrownBy(t, "function f(n) { if (n == 0) throw 0; f(n - 1) }\nf(1000)").Trace()
 	if !strings.Contains(deep, "... 952 more calls") || !strings.HasSuffix(deep, "at main (test.nut:2)") {
 		t.Errorf("got %s", deep)
+	}
+}
+
+func TestVargcIsExplained(t *testing.T) {
+	const thrown = "the index 'vargc' does not exist"
+	e := thrownBy(t, "function count(...) { return vargc }\ncount(1)")
+	if want := "test.nut:1: " + thrown + "; 'vargc' is Squirrel 2, and Squirrel 3 has vargv.len()"; e.Error() != want {
+		t.Errorf("got %v, want %s", e, want)
+	}
+	if got := e.Value().String(); got != thrown {
+		t.Errorf("a script would catch %q, want sq's %q", got, thrown)
 	}
 }

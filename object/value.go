@@ -128,6 +128,6 @@ func (v Value) All() iter.Seq2[Value, Value] {
 	}
 }
 
-// Data returns the Go value inside a userdata, or the pointer that a live
-// instance stands for. For a value with nothing of Go's in it, it returns nil.
+// Data returns the Go value inside a userdata, or the pointer that a user
+// pointer or live instance stands for. For any other value, it returns nil.
 func (v Value) Data() any { return engine.Value(v).Data() }

@@ -51,12 +51,20 @@ func (e *Error) Unwrap() error { return e.cause }
 // many more were omitted after the first gap of them.
 func (e *Error) Trace() (frames []StackFrame, gap, omitted int) { return e.trace, traceHead, e.omitted }
 
+// missingVargc is what a script gets that counts its arguments as in Squirrel 2.
+// The compiler cannot refuse that, since vargc is an ordinary name in Squirrel 3.
+const missingVargc = "the index 'vargc' does not exist"
+
 // Message describes the thrown value, without running any script.
 func (e *Error) Message() string {
 	if e.value.isObject() {
 		return "uncaught " + e.value.Kind().String()
 	}
-	return e.value.String()
+	message := e.value.String()
+	if message == missingVargc {
+		message += "; 'vargc' is Squirrel 2, and Squirrel 3 has vargv.len()"
+	}
+	return message
 }
 
 // Error returns the message, after the place in the script if that is known.

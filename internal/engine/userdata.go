@@ -20,11 +20,17 @@ func (m *Machine) NewUserData(data any, delegate *Table) *UserData {
 	return &UserData{header: header{kind: KindUserData}, delegate: delegate, Data: data}
 }
 
-// NewUserPointer wraps data as a user pointer.
-func (m *Machine) NewUserPointer(data any) *UserData {
-	u := m.NewUserData(data, nil)
+// UserPointer returns the user pointer for an address, to which pointer points.
+// There is one for each address, so user pointers compare as objects do.
+func (m *Machine) UserPointer(address uintptr, pointer any) Value {
+	key := HostKey{Address: address}
+	if v, ok := m.Wrapper(key); ok {
+		return v
+	}
+	u := m.NewUserData(pointer, nil)
 	u.kind = KindUserPointer
-	return u
+	m.SetWrapper(key, u.Value())
+	return u.Value()
 }
 
 func (u *UserData) size() int {
