@@ -155,10 +155,12 @@ func prepare(name string, src []byte, raw bool) ([]byte, error) {
 	text, rest, _ := bytes.Cut(src, []byte{0})
 	if !raw && len(bytes.Trim(rest, "\x00 \t\r\n")) > 0 {
 		// sq would stop here without a word, and lose the rest.
-		return nil, locate(name, src, &source.Error{
+		fault := locate(name, src, &source.Error{
 			Pos:     source.Pos(len(text)),
 			Message: "unexpected NUL byte; this file is damaged, encrypted or not a script",
 		})
+		fault.Excerpt = "" // it would be binary noise
+		return nil, fault
 	}
 	return text, nil
 }

@@ -123,6 +123,7 @@ func TestIncomplete(t *testing.T) {
 func TestExcerpt(t *testing.T) {
 	tests := []struct{ name, src, want string }{
 		{"middle line", "a\r\n\tx = ) + 1\r\nb", "\tx = ) + 1\n\t    ^"},
+		{"binary", "GIF89a\x80\x00\xF7\x01", ""},
 		{"end", "f(\n", "f(\n  ^"},
 		{"wide and combining", "f(\"日本e\u0301\" $", "f(\"日本e\u0301\" $\n          ^"},
 		{"control and legacy", "f(\"\x1b[2J\xE9\u202e\" $", "f(\"\uFFFD[2J\uFFFD\uFFFD\" $\n           ^"},
