@@ -248,10 +248,12 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				in = in.branch(intOrder(x, y)&in.mode != 0)
 			case fastCountTo:
 				test := in.next().target()
-				if x, y = r.at(in.b), test.source(r, test.c); !x.isInt() || !y.isInt() {
+				if x, y = r.at(in.b), test.source(r, test.c); !x.isInt() {
 					goto general
 				}
-				x.bits = uint64(I(x.bits) + I(in.delta))
+				if x.bits = uint64(I(x.bits) + I(in.delta)); !y.isInt() {
+					continue
+				}
 				m.fuel -= int64(in.next().k.bits)
 				if in = test.branch(intOrder(x, y)&test.mode != 0); m.fuel <= 0 {
 					goto checkpoint
