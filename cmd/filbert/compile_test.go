@@ -43,6 +43,7 @@ func TestCheck(t *testing.T) {
 		"src/notes.txt", ")",
 		"docs/notes.txt", "",
 		"short.cnut", "\xFA\xFARIQS",
+		"empty.cnut", "",
 	).expect(
 		invocation{args: line("check", "good.nut")},
 		invocation{args: line("check", "-"), stdin: "1 +\n)", stdout: "stdin" + fault, status: 1},
@@ -50,6 +51,7 @@ func TestCheck(t *testing.T) {
 			stdout: filepath.FromSlash("src/a.nut" + fault + "src/b/c.NUT" + fault)},
 		invocation{args: line("check", "-", "--dialect", "3.1"), stdin: "local rawcall"},
 		invocation{args: line("check", "short.cnut"), stderr: "short.cnut: ", status: 1},
+		invocation{args: line("empty.cnut"), stderr: "empty.cnut: the file is empty", status: 1},
 		invocation{args: line("check", "docs"), stderr: "has no .nut or .cnut files", status: 1},
 	)
 }

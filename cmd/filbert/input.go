@@ -47,6 +47,8 @@ func (c *command) read(path string) (script, error) {
 	n, err := content.ReadFrom(io.LimitReader(r, maxFileSize+1))
 	if n > maxFileSize {
 		err = fmt.Errorf("the file is larger than %d MiB", maxFileSize>>20)
+	} else if extension := strings.ToLower(filepath.Ext(path)); n == 0 && err == nil && (extension == ".cnut" || extension == ".nutpack") {
+		err = errors.New("the file is empty, so it holds no bytecode") // and would pass for empty source
 	}
 	return script{name: name, data: content.Bytes()}, fileError(name, err)
 }
