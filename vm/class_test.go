@@ -199,3 +199,23 @@ func TestConstructedStructsCountAgainstTheCap(t *testing.T) {
 		}
 	}
 }
+
+// Plain fields are read and written without a call of _get or _set, which must
+// not show when a script or a Class has put something else in the way.
+func TestFieldsCanBeOverridden(t *testing.T) {
+	type gauge struct {
+		Level, Hidden int
+		Small         int8
+	}
+	class := vm.Class[gauge]{Properties: map[string]vm.Property{"Hidden": {Get: func(*gauge) int { return 7 }}}}
+	checkOutcomes(t, func() *vm.Machine { return machineWith(t, globals{"Gauge": class}) }, []scriptCase{
+		{`local g = Gauge(); g.Level = 2; g.Level *= 3; return g.Level++ + g.Level`, "13"},
+		{`return Gauge().Hidden`, "7"},
+		{`Gauge().Hidden++`, "error: Gauge.Hidden is read-only"},
+		{`local g = Gauge(); g.Small = 127; try g.Small++ catch (e) return g.Small`, "127"},
+		{`class G extends Gauge { Level = "own" }; return G().Level`, "own"},
+		{`class G extends Gauge { function _get(key) { return key } }; return G().Level`, "Level"},
+		{`class G extends Gauge { function _set(key, v) {} }; local g = G(); g.Level += 5; return g.Level`, "0"},
+		{`local sum = 0; foreach (g in [Gauge(), { Level = 1 }, Gauge(), { Level = 2 }]) sum += ++g.Level; return sum`, "7"},
+	})
+}

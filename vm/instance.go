@@ -66,11 +66,20 @@ func (c *goClass) addMembers() error {
 		}
 	}
 	type member struct {
-		name string
-		run  engine.NativeFunc
+		name     string
+		run      engine.NativeFunc
+		shortCut engine.Intrinsic
 	}
-	for _, own := range []member{{"constructor", c.refuse}, {"_get", c.get}, {"_set", c.set}, {"_nexti", c.next}, {"_cloned", c.clone}} {
-		if err := c.put(own.name, c.m.engine.NewNative(c.name+"."+own.name, own.run).Value()); err != nil {
+	for _, own := range []member{
+		{"constructor", c.refuse, engine.NoIntrinsic},
+		{"_get", c.get, engine.IntrinsicGetScalar},
+		{"_set", c.set, engine.IntrinsicSetScalar},
+		{"_nexti", c.next, engine.NoIntrinsic},
+		{"_cloned", c.clone, engine.NoIntrinsic},
+	} {
+		fn := c.m.engine.NewNative(c.name+"."+own.name, own.run)
+		fn.Intrinsic, fn.Scalars = own.shortCut, c
+		if err := c.put(own.name, fn.Value()); err != nil {
 			return err
 		}
 	}
@@ -225,6 +234,44 @@ func (c *goClass) set(t *engine.Thread) (engine.Value, error) {
 		return engine.Value{}, fmt.Errorf("%s.%s: %w", c.name, f.name, err)
 	}
 	return engine.Value{}, nil
+}
+
+// GetScalar implements [engine.Scalars].
+func (c *goClass) GetScalar(data any, name string) (engine.Value, bool) {
+	if x, f := c.plainField(data, name); f != nil {
+		return c.m.encodeKind(x)
+	}
+	return engine.Value{}, false
+}
+
+// SetScalar implements [engine.Scalars].
+func (c *goClass) SetScalar(data any, name string, v engine.Value) bool {
+	dst, f := c.plainField(data, name)
+	return f != nil && !f.readonly && decodeScalar(v, dst)
+}
+
+// plainField returns a field that no property hides, or else nil.
+func (c *goClass) plainField(data any, name string) (reflect.Value, *field) {
+	const searchable = 16 // fields that are faster to search than to hash
+	var f *field
+	if fields := c.layout.fields; len(fields) > searchable {
+		f = c.layout.byName[name]
+	} else if i := slices.IndexFunc(fields, func(f *field) bool { return f.name == name }); i >= 0 {
+		f = fields[i]
+	}
+	if len(c.properties) > 0 {
+		if _, hidden := c.properties[name]; hidden {
+			f = nil
+		}
+	}
+	if f == nil || reflect.TypeOf(data) != c.pointer {
+		return reflect.Value{}, nil
+	}
+	x, err := reflect.ValueOf(data).Elem().FieldByIndexErr(f.index)
+	if err != nil {
+		return x, nil
+	}
+	return x, f
 }
 
 func (c *goClass) next(t *engine.Thread) (engine.Value, error) {

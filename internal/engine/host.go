@@ -25,3 +25,38 @@ func (v Value) SetOwnedData(m *Machine, data any, size int) error {
 	}
 	return nil
 }
+
+// Scalars is a short cut to the fields of a Go value, for the native _get and
+// _set of its class. Its methods run no script code. They report false, and do
+// nothing, where the metamethod has to be called after all.
+type Scalars interface {
+	GetScalar(data any, name string) (Value, bool)
+	SetScalar(data any, name string, v Value) bool
+}
+
+var scalarIntrinsics = [...]Intrinsic{metaGet: IntrinsicGetScalar, metaSet: IntrinsicSetScalar}
+
+// scalars returns the short cut that serves v[key], or nil.
+func (v Value) scalars(key Value, which metamethod) Scalars {
+	if !v.IsHosted() || !key.is(KindString) || key.isLongText() {
+		return nil
+	}
+	class := v.instance().class
+	fn, _ := class.metamethod(which)
+	if !fn.is(KindNative) || fn.native().Intrinsic != scalarIntrinsics[which] || !class.members.rulesOut(class.members.candidate(key.bits), key.bits) {
+		return nil
+	}
+	return fn.native().Scalars
+}
+
+func (v Value) getScalar(key Value) (Value, bool) {
+	if s := v.scalars(key, metaGet); s != nil {
+		return s.GetScalar(v.Data(), key.text())
+	}
+	return Value{}, false
+}
+
+func (v Value) setScalar(key, value Value) bool {
+	s := v.scalars(key, metaSet)
+	return s != nil && s.SetScalar(v.Data(), key.text(), value)
+}

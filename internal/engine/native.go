@@ -15,6 +15,7 @@ type Native struct {
 	// Types holds a mask of kinds for each of the first arguments.
 	Types     []TypeMask
 	Intrinsic Intrinsic
+	Scalars   Scalars // for IntrinsicGetScalar and IntrinsicSetScalar
 	Func      NativeFunc
 	env       Value
 	refused   uint64 // the kinds that the first of Types leave out
@@ -38,6 +39,8 @@ const (
 	IntrinsicSqrt
 	IntrinsicGetByte
 	IntrinsicSetByte
+	IntrinsicGetScalar
+	IntrinsicSetScalar
 )
 
 // A TypeMask is a set of kinds.

@@ -184,8 +184,10 @@ func fallback(in *instr, root *Table) *Table {
 
 func (t *Thread) getOp(in *instr) (err error) {
 	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
-	var v Value
-	if variable := t.m.locate(in, obj, key, root); variable != nil {
+	v, isScalar := obj.getScalar(key)
+	if isScalar {
+		t.m.fuel--
+	} else if variable := t.m.locate(in, obj, key, root); variable != nil {
 		v = variable.Strong()
 	} else if b := obj.blobByte(key, metaGet); b != nil {
 		v = Int(int64(*b))
@@ -200,7 +202,9 @@ func (t *Thread) getOp(in *instr) (err error) {
 
 func (t *Thread) setOp(in *instr) error {
 	obj, key, value, root := t.operand(in, in.b), t.operand(in, in.c), t.operand(in, in.d), fallback(in, t.root)
-	if variable := t.m.locate(in, obj, key, root); variable != nil {
+	if obj.setScalar(key, value) {
+		t.m.fuel--
+	} else if variable := t.m.locate(in, obj, key, root); variable != nil {
 		*variable = value
 	} else if b := obj.blobByte(key, metaSet); b != nil && value.isInt() {
 		*b = byte(value.bits)
@@ -236,9 +240,11 @@ func (t *Thread) newTableOp(in *instr) (err error) {
 
 func (t *Thread) updateOp(in *instr) (err error) {
 	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
-	var old Value
-	variable := t.m.locate(in, obj, key, root)
-	if variable != nil {
+	var variable *Value
+	old, isScalar := obj.getScalar(key)
+	if isScalar {
+		t.m.fuel--
+	} else if variable = t.m.locate(in, obj, key, root); variable != nil {
 		old = variable.Strong()
 	} else if old, err = t.get(obj, key, root); err != nil {
 		return err
@@ -247,7 +253,7 @@ func (t *Thread) updateOp(in *instr) (err error) {
 	if in.d != noReg {
 		change = t.operand(in, in.d)
 	}
-	if variable == nil || old.isObject() || change.isObject() {
+	if variable == nil && !isScalar || old.isObject() || change.isObject() {
 		defer t.m.drop(t.carry(obj, key, old))
 	}
 	if metamethod(in.mode) == metaDiv && old == Int(math.MinInt32) && change == Int(-1) && !t.m.Model.Int32 {
@@ -261,6 +267,8 @@ func (t *Thread) updateOp(in *instr) (err error) {
 	// root table but writes to the thread's.
 	if variable != nil && !old.isObject() && !change.isObject() && root == fallback(in, t.root) {
 		*variable = updated
+	} else if isScalar && obj.setScalar(key, updated) {
+		t.m.fuel--
 	} else if err := t.set(obj, key, updated, fallback(in, t.root)); err != nil {
 		return err
 	}
