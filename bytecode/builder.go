@@ -21,8 +21,10 @@ type Builder struct {
 	top       int         // the first free register
 	variables []*Variable // in scope, by register
 	outers    map[*Variable]int
-	literals  map[Literal]int // those after the first smallPool
-	labels    []labelState
+	// These index the literals after the first smallPool. Go hashes a bare string fastest.
+	texts   map[string]int
+	numbers map[Literal]int
+	labels  []labelState
 
 	// fence is the last instruction that something refers to. It must stay the
 	// start of an instruction, so nothing there merges with what came before.
@@ -177,17 +179,28 @@ func (b *Builder) Literal(l Literal) int {
 			return i
 		}
 	}
-	if len(p.Literals) >= smallPool {
-		if i, ok := b.literals[l]; ok {
-			return i
-		}
-		if b.literals == nil {
-			b.literals = map[Literal]int{}
-		}
-		b.literals[l] = len(p.Literals)
+	i := len(p.Literals)
+	if i >= smallPool && l.kind == KindString {
+		i = enter(&b.texts, l.text, i)
+	} else if i >= smallPool {
+		i = enter(&b.numbers, l, i)
 	}
-	p.Literals = push(p.Literals, l)
-	return len(p.Literals) - 1
+	if i == len(p.Literals) {
+		p.Literals = push(p.Literals, l)
+	}
+	return i
+}
+
+// enter returns the position that key has in the index, which is next if it is new.
+func enter[K string | Literal](index *map[K]int, key K, next int) int {
+	if i, ok := (*index)[key]; ok {
+		return i
+	}
+	if *index == nil {
+		*index = map[K]int{}
+	}
+	(*index)[key] = next
+	return next
 }
 
 // inModel returns l as the file will store it.

@@ -11,7 +11,7 @@ type scratch struct {
 	locals    []Local
 	labels    []labelState
 	variables []*Variable
-	index     map[Literal]int
+	index     map[string]int
 }
 
 func (b *Builder) takeScratch() {
@@ -22,15 +22,15 @@ func (b *Builder) takeScratch() {
 	s, p := idle[len(idle)-1], b.proto
 	b.file.idle = idle[:len(idle)-1]
 	p.Code, p.Literals, p.Lines, p.Locals = s.code, s.literals, s.lines, s.locals
-	b.labels, b.variables, b.literals = s.labels, s.variables, s.index
+	b.labels, b.variables, b.texts = s.labels, s.variables, s.index
 }
 
 func (b *Builder) passOnScratch() {
 	p := b.proto
-	if len(b.literals) > 256 {
-		b.literals = nil // clearing takes as long as the map has ever been
-	} else if len(b.literals) > 0 {
-		clear(b.literals)
+	if len(b.texts) > 256 {
+		b.texts = nil // clearing takes as long as the map has ever been
+	} else if len(b.texts) > 0 {
+		clear(b.texts)
 	}
 	b.file.idle = append(b.file.idle, scratch{
 		code:      detach(&p.Code),
@@ -39,9 +39,9 @@ func (b *Builder) passOnScratch() {
 		locals:    detach(&p.Locals),
 		labels:    b.labels[:0],
 		variables: b.variables[:0],
-		index:     b.literals,
+		index:     b.texts,
 	})
-	b.labels, b.variables, b.literals = nil, nil, nil
+	b.labels, b.variables, b.texts = nil, nil, nil
 }
 
 // detach gives list memory of its own, and returns what it had. A long list is
