@@ -11,8 +11,10 @@ import (
 // pooled literal, a captured variable. Instructions that jump go through
 // [Builder.Branch].
 func (b *Builder) Emit(op Op, arg0, arg1, arg2, arg3 int) {
-	in, jump := b.check(op, arg0, arg1, arg2, arg3)
-	if jump != nil {
+	in := Instruction{Op: op, Arg0: uint8(arg0), Arg1: int32(arg1), Arg2: uint8(arg2), Arg3: uint8(arg3)}
+	if uint(arg0|arg2|arg3) <= math.MaxInt8 && int(in.Arg1) == arg1 && !b.finished && in.plainlyFits(b.proto) {
+		b.reachable = true
+	} else if _, jump := b.check(op, arg0, arg1, arg2, arg3); jump != nil {
 		b.failHere(op, errors.New("it jumps, and needs a label"))
 	}
 	b.proto.Code = push(b.proto.Code, in)

@@ -60,7 +60,9 @@ func (b *Builder) Free(top int) {
 		return
 	}
 	b.top = top
-	b.endVariables(top)
+	if n := len(b.variables); n > 0 && b.variables[n-1].register >= top {
+		b.endVariables(top)
+	}
 }
 
 func (b *Builder) endVariables(top int) {

@@ -168,13 +168,16 @@ func checkIndex(what string, i, n int) error {
 func verifyCode(p *Proto) *verifyError {
 	hasTraps := false
 	for pc, in := range p.Code {
+		hasTraps = hasTraps || in.Op == OpPopTrap
+		if pc+1 < len(p.Code) && in.plainlyFits(p) {
+			continue
+		}
 		if int(in.Op) >= len(opcodes) {
 			return &verifyError{p, pc, fmt.Errorf("unknown opcode %d", uint8(in.Op))}
 		}
 		if err := verifyInstruction(p, pc); err != nil {
 			return &verifyError{p, pc, fmt.Errorf("%v: %w", in.Op, err)}
 		}
-		hasTraps = hasTraps || in.Op == OpPopTrap
 	}
 	if hasTraps {
 		return verifyTraps(p)

@@ -42,3 +42,13 @@ func (q *quickCheck) passes(in Instruction, p *Proto) bool {
 	highest := max(uint32(max(a, in.Arg2&q.c, in.Arg3&q.d)), uint32(in.Arg1)&q.registerB)
 	return q.usable && int64(highest) < int64(p.StackSize) && (!q.literalB || uint(in.Arg1) < uint(len(p.Literals)))
 }
+
+// plainlyFits reports whether in passes its quick check in p, and has nothing
+// else to check but that an instruction follows it.
+func (in Instruction) plainlyFits(p *Proto) bool {
+	if int(in.Op) >= len(opcodes) {
+		return false
+	}
+	f := &opcodes[in.Op].forms[0]
+	return f.key == noField && f.span == nil && !f.stops && f.quick.passes(in, p)
+}

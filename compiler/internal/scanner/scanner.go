@@ -50,7 +50,14 @@ func (s *Scanner) Symbol(name []byte) *Symbol {
 
 // Scan reads the next token into t.
 func (s *Scanner) Scan(t *Token) {
-	newlines := s.skipSpace()
+	// Most tokens have one space before them, or none.
+	if s.peek(0) == ' ' {
+		s.pos++
+	}
+	newlines := 0
+	if c := s.peek(0); c <= ' ' || c == '#' || c == '/' || s.pos-s.metered >= source.Quantum {
+		newlines = s.skipSpace()
+	}
 	t.AfterNewline = newlines > 0
 	t.Pos = source.Pos(s.pos)
 	switch c := s.peek(0); {
