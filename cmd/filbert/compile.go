@@ -155,5 +155,5 @@ func (c *command) write(out string, inputs []string, fill func(io.Writer) error)
 			}
 		}
 	}
-	return atomicfile.Write(out, fill)
+	return atomicfile.WriteDerived(out, fill)
 }

@@ -28,7 +28,13 @@ func WriteFile(path string, data []byte) error {
 // The file keeps its permissions, and one that is read-only is refused. A
 // symbolic link is followed, even to a file that does not exist yet. What cannot
 // be replaced, such as a pipe or /dev/stdout, is simply written to.
-func Write(path string, fill func(w io.Writer) error) error {
+func Write(path string, fill func(w io.Writer) error) error { return write(path, fill, true) }
+
+// WriteDerived is [Write] for a file that can be made again. It does not wait
+// for the disk, so a power cut is the one failure that may spoil the file.
+func WriteDerived(path string, fill func(w io.Writer) error) error { return write(path, fill, false) }
+
+func write(path string, fill func(w io.Writer) error, durable bool) error {
 	target, open, err := resolve(path)
 	if err != nil {
 		return blame(path, err)
@@ -36,7 +42,7 @@ func Write(path string, fill func(w io.Writer) error) error {
 	old, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return replace(path, target, nil, fill)
+		return replace(path, target, nil, fill, durable)
 	case err != nil:
 		return blame(path, err)
 	}
@@ -50,7 +56,7 @@ func Write(path string, fill func(w io.Writer) error) error {
 		return errors.Join(err, blame(path, f.Close()))
 	}
 	_ = f.Close() // nothing was written
-	return replace(path, target, old, fill)
+	return replace(path, target, old, fill, durable)
 }
 
 // maxLinks is how many symbolic links Linux follows.
@@ -82,7 +88,7 @@ func resolve(path string) (target string, open bool, err error) {
 }
 
 // replace fills a new file beside target, and renames it. Errors name path.
-func replace(path, target string, old fs.FileInfo, fill func(io.Writer) error) error {
+func replace(path, target string, old fs.FileInfo, fill func(io.Writer) error, durable bool) error {
 	mode := fs.FileMode(0o666) // less the umask
 	if old != nil {
 		mode = old.Mode().Perm()
@@ -104,8 +110,10 @@ func replace(path, target string, old fs.FileInfo, fill func(io.Writer) error) e
 	if err := pour(path, f, fill); err != nil {
 		return err
 	}
-	if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		return blame(path, err)
+	if durable {
+		if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+			return blame(path, err)
+		}
 	}
 	if err := f.Close(); err != nil {
 		return blame(path, err)
