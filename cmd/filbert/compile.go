@@ -25,12 +25,17 @@ func (c *command) compileCommand(ctx context.Context, l language, out string, pa
 	return c.write(out, paths, func(w io.Writer) error { return bytecode.Write(w, file) })
 }
 
-// checkCommand prints one line for each file that has an error.
-func (c *command) checkCommand(ctx context.Context, args []string) error {
-	var l language
+// parseLanguage parses the arguments of a command whose only flags are the language's.
+func parseLanguage(args []string) (l language, operands []string, err error) {
 	flags := newFlags()
 	l.register(flags)
-	operands, err := parseAll(flags, args)
+	operands, err = parseAll(flags, args)
+	return l, operands, err
+}
+
+// checkCommand prints one line for each file that has an error.
+func (c *command) checkCommand(ctx context.Context, args []string) error {
+	l, operands, err := parseLanguage(args)
 	if err != nil {
 		return err
 	}
@@ -69,10 +74,7 @@ func (c *command) checkCommand(ctx context.Context, args []string) error {
 
 // disCommand prints the listing of a file, or of one module in a bundle.
 func (c *command) disCommand(ctx context.Context, args []string) error {
-	var l language
-	flags := newFlags()
-	l.register(flags)
-	operands, err := parseAll(flags, args)
+	l, operands, err := parseLanguage(args)
 	if err != nil {
 		return err
 	}

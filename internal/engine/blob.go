@@ -15,16 +15,10 @@ func (b *Blob) Bytes() []byte { return b.Data }
 // MemorySize implements [Sizer].
 func (b *Blob) MemorySize() int { return int(unsafe.Sizeof(*b)) + cap(b.Data) }
 
-var blobIntrinsics = [...]Intrinsic{metaGet: IntrinsicGetByte, metaSet: IntrinsicSetByte}
-
 // blobByte returns the byte that v[key] reads or writes, if v is a blob whose
 // class has left the library's _get or _set in place. Otherwise it returns nil.
 func (v Value) blobByte(key Value, which metamethod) *byte {
-	if !v.is(KindInstance) || !key.isInt() {
-		return nil
-	}
-	class := v.instance().class
-	if fn, _ := class.metamethod(which); !fn.is(KindNative) || fn.native().Intrinsic != blobIntrinsics[which] || !class.members.lacks(key.bits) {
+	if !v.is(KindInstance) || !key.isInt() || v.instance().class.accessor(which, IntrinsicGetByte, key) == nil {
 		return nil
 	}
 	if b, ok := v.Data().(*Blob); ok && key.bits < uint64(len(b.Data)) {

@@ -226,9 +226,8 @@ func (t *Thread) construct(class *Class, in *instr) error {
 	args := f.regs.at(in.c)
 	args.set(objectBits, &obj.header)
 	if c := constructor.Closure(); c != nil && c.env == nil && f != t.lastFrame && t.fits(c.fn, in, args) && !t.m.stepwise {
-		f = f.above()
-		f.pc, f.regs, f.closure, f.link = c.fn.entry, args, c, link{target: noReg}
-		t.frame = f
+		f = t.push(args, link{target: noReg})
+		f.closure, f.pc = c, c.fn.entry
 		t.m.fuel -= c.fn.cost
 		return nil
 	}

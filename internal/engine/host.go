@@ -34,19 +34,26 @@ type Scalars interface {
 	SetScalar(data any, name string, v Value) bool
 }
 
-var scalarIntrinsics = [...]Intrinsic{metaGet: IntrinsicGetScalar, metaSet: IntrinsicSetScalar}
+// accessor returns c's _get or _set if no member hides the string or integer
+// key from it, and it is still the native function of the pair of intrinsics
+// that starts with getter. Otherwise it returns nil.
+func (c *Class) accessor(which metamethod, getter Intrinsic, key Value) *Native {
+	fn, _ := c.metamethod(which)
+	if !fn.is(KindNative) || fn.native().Intrinsic != getter+Intrinsic(which-metaGet) || !c.members.lacks(key.bits) {
+		return nil
+	}
+	return fn.native()
+}
 
 // scalars returns the short cut that serves v[key], or nil.
 func (v Value) scalars(key Value, which metamethod) Scalars {
 	if !v.IsHosted() || !key.is(KindString) || key.isLongText() {
 		return nil
 	}
-	class := v.instance().class
-	fn, _ := class.metamethod(which)
-	if !fn.is(KindNative) || fn.native().Intrinsic != scalarIntrinsics[which] || !class.members.rulesOut(class.members.candidate(key.bits), key.bits) {
-		return nil
+	if fn := v.instance().class.accessor(which, IntrinsicGetScalar, key); fn != nil {
+		return fn.Scalars
 	}
-	return fn.native().Scalars
+	return nil
 }
 
 func (v Value) getScalar(key Value) (Value, bool) {

@@ -258,7 +258,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				if in = test.branch(intOrder(x, y)&test.mode != 0); m.fuel <= 0 {
 					goto checkpoint
 				}
-			case fastJumpIfFalse:
+			case fastJumpIfFalse: // Truth is written out, or Go would compute a bool and then test it
 				if x = r.at(in.b); x.bits == 0 || x.bits == negativeZero && x.isFloat() {
 					in = in.jump()
 				}
@@ -547,6 +547,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				if in.x != 1 || !m.thread.tryPopTrap(f) {
 					goto general
 				}
+			default:
+				goto general
 			}
 			continue
 

@@ -37,6 +37,7 @@ const (
 	IntrinsicAbs
 	IntrinsicFabs
 	IntrinsicSqrt
+	// Each _set follows its _get.
 	IntrinsicGetByte
 	IntrinsicSetByte
 	IntrinsicGetScalar
