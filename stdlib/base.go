@@ -3,7 +3,6 @@ package stdlib
 import (
 	"cmp"
 	"io"
-	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/load"
@@ -161,22 +160,36 @@ func assert(t *engine.Thread) (engine.Value, error) {
 	return nothing, engine.Errorf("assertion failed")
 }
 
-// printTo writes argument 1. As in sq, the text ends at its first NUL.
+// printTo writes argument 1.
 func printTo(t *engine.Thread, w io.Writer) (engine.Value, error) {
 	text, err := t.ToString(t.Arg(1))
-	if err == nil {
-		err = t.Machine().ChargeBytes(text.Len())
+	if err != nil {
+		return nothing, err
 	}
-	if err == nil {
-		_, err = io.WriteString(w, engine.CString(text.Text()))
+	return nothing, writeText(t.Machine(), w, text.Text())
+}
+
+// writeText writes a chunk at a time. As in sq, the text ends at its first NUL.
+func writeText(m *engine.Machine, w io.Writer, text string) error {
+	for ; ; text = text[chunkSize:] {
+		part := engine.CString(text[:min(len(text), chunkSize)])
+		if err := m.ChargeBytes(len(part)); err != nil {
+			return err
+		}
+		if _, err := io.WriteString(w, part); err != nil || len(part) < chunkSize {
+			return err
+		}
 	}
-	return nothing, err
 }
 
 func compileString(t *engine.Thread) (engine.Value, error) {
 	name := "unnamedbuffer"
 	if t.NumArgs() > 2 {
-		name = strings.Clone(engine.CString(t.Arg(2).Text())) // the code must not keep the rest alive
+		own, err := t.Machine().NewString(engine.CString(t.Arg(2).Text())) // the code must not keep the rest alive
+		if err != nil {
+			return nothing, err
+		}
+		name = own.Text()
 	}
 	fn, err := load.String(t.Machine(), name, t.Arg(1).Text())
 	return fn, load.ScriptError(err)

@@ -1,7 +1,6 @@
 package stdlib
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -67,15 +66,7 @@ func arrayAppend(t *engine.Thread) (engine.Value, error) {
 }
 
 func arrayExtend(t *engine.Thread) (engine.Value, error) {
-	a, tail := t.Arg(0).Array(), t.Arg(1).Array()
-	start, added := a.Len(), tail.Len()
-	if err := a.Resize(t.Machine(), start+added); err != nil {
-		return nothing, err
-	}
-	if err := t.Machine().CopyItems(a.Items()[start:], tail.Items()[:added]); err != nil {
-		return nothing, cmp.Or(err, a.Resize(t.Machine(), start))
-	}
-	return a.Value(), t.Machine().ChargeItems(added)
+	return t.Arg(0), t.Arg(0).Array().Extend(t.Machine(), t.Arg(1).Array())
 }
 
 func arrayPop(t *engine.Thread) (engine.Value, error) {
@@ -100,12 +91,7 @@ func arrayInsert(t *engine.Thread) (engine.Value, error) {
 	if at < 0 || at > a.Len() {
 		return nothing, engine.Errorf("index out of range")
 	}
-	if err := a.Resize(t.Machine(), a.Len()+1); err != nil {
-		return nothing, err
-	}
-	moved := copy(a.Items()[at+1:], a.Items()[at:])
-	a.Items()[at] = t.Arg(2)
-	return a.Value(), t.Machine().ChargeItems(moved)
+	return a.Value(), a.Insert(t.Machine(), at, t.Arg(2))
 }
 
 func arrayRemove(t *engine.Thread) (engine.Value, error) {
@@ -114,11 +100,7 @@ func arrayRemove(t *engine.Thread) (engine.Value, error) {
 	if !ok {
 		return nothing, engine.Errorf("idx out of range")
 	}
-	moved := copy(a.Items()[at:], a.Items()[at+1:])
-	if err := a.Resize(t.Machine(), a.Len()-1); err != nil {
-		return nothing, err
-	}
-	return removed, t.Machine().ChargeItems(moved)
+	return removed, a.Remove(t.Machine(), at)
 }
 
 func arrayResize(t *engine.Thread) (engine.Value, error) {
@@ -137,8 +119,7 @@ func arrayResize(t *engine.Thread) (engine.Value, error) {
 }
 
 func arrayReverse(t *engine.Thread) (engine.Value, error) {
-	slices.Reverse(t.Arg(0).Array().Items())
-	return t.Arg(0), t.Machine().ChargeItems(t.Arg(0).Len())
+	return t.Arg(0), t.Arg(0).Array().Reverse(t.Machine())
 }
 
 func arraySlice(t *engine.Thread) (engine.Value, error) {

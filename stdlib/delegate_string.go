@@ -1,7 +1,6 @@
 package stdlib
 
 import (
-	"cmp"
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/ctext"
@@ -159,13 +158,13 @@ func flipCase(t *engine.Thread, first byte) (engine.Value, error) {
 		flip(flipped[start:end])
 		return t.Machine().NewStringFromBytes(flipped)
 	}
-	var stopped error
-	flipped, err := t.Machine().EditString(t.Arg(0).Text(), func(text []byte) {
-		for ; start < end && stopped == nil; start += chunkSize {
+	return t.Machine().BuildString(t.Arg(0).Len(), func(text []byte) error {
+		err := copyBytes(t.Machine(), text, t.Arg(0).Text())
+		for ; start < end && err == nil; start += chunkSize {
 			part := text[start:min(end, start+chunkSize)]
 			flip(part)
-			stopped = t.Machine().ChargeItems(len(part))
+			err = t.Machine().ChargeItems(len(part))
 		}
+		return err
 	})
-	return flipped, cmp.Or(err, stopped)
 }

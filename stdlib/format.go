@@ -1,7 +1,6 @@
 package stdlib
 
 import (
-	"bytes"
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/ctext"
@@ -18,44 +17,44 @@ const (
 )
 
 func format(t *engine.Thread) (engine.Value, error) {
-	text, err := appendFormat(t.Machine(), make([]byte, 0, formatScratch), t.Args()[1:])
+	out := spill{m: t.Machine()}
+	rest, err := appendFormat(&out, make([]byte, 0, formatScratch), t.Args()[1:])
 	if err != nil {
 		return nothing, err
 	}
-	return t.Machine().NewStringFromBytes(text)
+	return out.finish(rest, func(out *spill) ([]byte, error) { return appendFormat(out, nil, t.Args()[1:]) })
 }
 
-// printFormatted is printf. As in print, the text ends at its first NUL.
+// printFormatted is printf.
 func printFormatted(t *engine.Thread) (engine.Value, error) {
-	text, err := appendFormat(t.Machine(), make([]byte, 0, formatScratch), t.Args()[1:])
-	if err == nil {
-		text, _, _ = bytes.Cut(text, []byte{0})
-		_, err = t.Machine().Stdout.Write(bytes.Clone(text)) // the copy keeps the scratch off the heap
+	text, err := format(t)
+	if err != nil {
+		return nothing, err
 	}
-	return nothing, err
+	return nothing, writeText(t.Machine(), t.Machine().Stdout, text.Text())
 }
 
 // appendFormat appends the format args[0], filled in with the other arguments.
-func appendFormat(m *engine.Machine, dst []byte, args []engine.Value) ([]byte, error) {
+func appendFormat(out *spill, dst []byte, args []engine.Value) ([]byte, error) {
 	rest, args := args[0].Text(), args[1:]
 	for rest != "" {
 		plain := rest[:min(len(rest), chunkSize)]
 		if i := strings.IndexByte(plain, '%'); i >= 0 {
 			plain = plain[:i]
 		}
-		err := m.Charge(1)
+		err := out.m.Charge(1)
 		switch {
 		case err != nil:
 		case plain != "":
 			rest = rest[len(plain):]
-			dst, err = appendBytes(m, dst, plain)
+			dst, err = out.append(dst, plain)
 		case strings.HasPrefix(rest, "%%"):
 			rest = rest[2:]
-			dst, err = appendBytes(m, dst, "%")
+			dst, err = out.append(dst, "%")
 		case len(args) == 0:
 			err = engine.Errorf(ctext.MissingArgument)
 		default:
-			dst, rest, err = appendDirective(m, dst, rest[1:], args[0])
+			dst, rest, err = appendDirective(out, dst, rest[1:], args[0])
 			args = args[1:]
 		}
 		if err != nil {
@@ -67,7 +66,7 @@ func appendFormat(m *engine.Machine, dst []byte, args []engine.Value) ([]byte, e
 
 // appendDirective appends arg as the directive at the start of s says, and
 // returns what follows that directive.
-func appendDirective(m *engine.Machine, dst []byte, s string, arg engine.Value) (_ []byte, rest string, err error) {
+func appendDirective(out *spill, dst []byte, s string, arg engine.Value) (_ []byte, rest string, err error) {
 	head := s[:min(len(s), longText)] // flags could go on for ever
 	d, rest, err := ctext.ParseDirective(head)
 	if err != nil {
@@ -77,17 +76,17 @@ func appendDirective(m *engine.Machine, dst []byte, s string, arg engine.Value) 
 	if !fitsDirective(d.Kind(), arg) {
 		return nil, "", engine.Errorf("%s", d.Kind().Mismatch())
 	}
-	text := arg.Text()
+	m, text := out.m, arg.Text()
 	if d.Kind() == ctext.String && d.MaxLen(len(text)) >= longText {
 		if err := m.ChargeBytes(len(text)); err != nil {
 			return nil, "", err
 		}
 		if text = engine.CString(text); len(text) >= longText {
-			dst, err = appendBytes(m, dst, text)
+			dst, err = out.append(dst, text)
 			return dst, rest, err
 		}
 	}
-	if dst, err = grow(m, dst, d.MaxLen(len(text))); err != nil {
+	if dst, err = out.append(dst, ""); err != nil { // what follows is short
 		return nil, "", err
 	}
 	switch d.Kind() {

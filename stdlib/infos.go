@@ -3,6 +3,7 @@ package stdlib
 import (
 	"cmp"
 
+	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
 )
 
@@ -19,9 +20,18 @@ func newRecord(m *engine.Machine) *record {
 }
 
 func (r *record) put(name string, v engine.Value) {
-	if r.err == nil {
-		r.err = cmp.Or(r.table.Put(r.m, r.m.Name(name), v), r.m.Charge(1))
+	if key := r.text(name); r.err == nil {
+		r.err = cmp.Or(r.table.Put(r.m, key, v), r.m.Charge(1))
 	}
+}
+
+func (r *record) text(s string) engine.Value { return r.literal(bytecode.String(s)) }
+
+func (r *record) literal(l bytecode.Literal) (v engine.Value) {
+	if r.err == nil {
+		v, r.err = r.m.Literal(l)
+	}
+	return v
 }
 
 func (r *record) putArray(name string, items []engine.Value) {
@@ -58,8 +68,8 @@ func stackInfos(t *engine.Thread, level engine.Value) (engine.Value, error) {
 		return nothing, locals.err
 	}
 	infos := newRecord(m)
-	infos.put("func", m.Name(cmp.Or(frame.Function, "unknown")))
-	infos.put("src", m.Name(cmp.Or(frame.Source, "unknown")))
+	infos.put("func", infos.text(cmp.Or(frame.Function, "unknown")))
+	infos.put("src", infos.text(cmp.Or(frame.Source, "unknown")))
 	infos.put("line", engine.Int(int64(frame.Line)))
 	infos.put("locals", locals.table.Value())
 	return infos.value()
@@ -77,7 +87,7 @@ func functionInfos(t *engine.Thread) (engine.Value, error) {
 
 func describeNative(infos *record, fn *engine.Native) {
 	infos.put("native", engine.Bool(true))
-	infos.put("name", infos.m.Name(fn.Name))
+	infos.put("name", infos.text(fn.Name))
 	infos.put("paramscheck", engine.Int(int64(fn.Arity)))
 	if len(fn.Types) == 0 {
 		infos.put("typecheck", nothing)
@@ -91,17 +101,17 @@ func describeNative(infos *record, fn *engine.Native) {
 }
 
 func describeClosure(infos *record, c *engine.Closure) {
-	m, proto := infos.m, c.Proto()
+	proto := c.Proto()
 	var params []engine.Value
 	for _, name := range proto.Params {
-		params = append(params, m.Name(name))
+		params = append(params, infos.text(name))
 	}
 	if proto.Variadic {
-		params = append(params, m.Name("..."))
+		params = append(params, infos.text("..."))
 	}
 	infos.put("native", engine.Bool(false))
-	infos.put("name", m.Literal(proto.Name))
-	infos.put("src", m.Literal(proto.Source))
+	infos.put("name", infos.literal(proto.Name))
+	infos.put("src", infos.literal(proto.Source))
 	infos.putArray("parameters", params)
 	infos.put("varargs", engine.Int(engine.Bool(proto.Variadic).Int()))
 	infos.putArray("defparams", c.Defaults())

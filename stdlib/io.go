@@ -157,7 +157,7 @@ func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, err
 			spellings = append(spellings, path.Join(path.Dir(bundle.Entry()), spellings[1]))
 		}
 		for _, spelling := range spellings {
-			module, err := bundle.Module(spelling)
+			module, err := engine.Await(m, true, func(*engine.Errand) (*bytecode.File, error) { return bundle.Module(spelling) })
 			if errors.Is(err, fs.ErrNotExist) {
 				continue
 			}
@@ -181,39 +181,21 @@ func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, err
 	case len(data) > maxCodeSize:
 		return nothing, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
 	case bytecode.IsBundle(data):
-		if err := m.Reserve(min(len(data), maxCodeSize/bundleMemory) * bundleMemory); err != nil {
-			return nothing, err
-		}
-		if err := m.Charge(len(data) / decodedBytesInStep); err != nil {
-			return nothing, err
-		}
+		err = allowDecoding(m, len(data), bundleMemory)
 	case bytecode.IsBytecode(data):
-		if err := m.Reserve(min(len(data), maxCodeSize/decoderMemory) * decoderMemory); err != nil {
-			return nothing, err
-		}
+		err = allowDecoding(m, len(data), decoderMemory)
 	}
-	if !bytecode.IsBytecode(data) {
-		return load.Bytes(m, name, data)
-	}
-	code, err := bytecode.Read(&chargingReader{m: m, from: bytes.NewReader(data)})
 	if err != nil {
-		return nothing, fmt.Errorf("%s: %w", name, err)
+		return nothing, err
 	}
-	return load.File(m, code)
+	return load.Bytes(m, name, data)
 }
 
-// A chargingReader lets the limits stop the decoder that reads from it.
-type chargingReader struct {
-	m    *engine.Machine
-	from io.Reader
-}
-
-func (r *chargingReader) Read(p []byte) (int, error) {
-	p = p[:min(len(p), chunkSize)]
-	if err := r.m.Charge(1 + len(p)/decodedBytesInStep); err != nil {
-		return 0, err
+func allowDecoding(m *engine.Machine, size, memoryPerByte int) error {
+	if err := m.Reserve(min(size, maxCodeSize/memoryPerByte) * memoryPerByte); err != nil {
+		return err
 	}
-	return r.from.Read(p)
+	return m.Charge(size / decodedBytesInStep)
 }
 
 func writeClosure(t *engine.Thread) (engine.Value, error) {

@@ -109,6 +109,40 @@ func TestHugeObjectWithoutCap(t *testing.T) {
 	}
 }
 
+func TestLongTextIsMeasuredFirst(t *testing.T) {
+	const formatCopies = `local args = array(2 + n, letters); args[1] = ""; while (args[1].len() < 2 * n) args[1] += "%s"; format.acall(args)`
+	const inputs = 6 * mebibyte // what callHeavy takes
+	for _, c := range []struct {
+		script    string
+		limit     int64
+		want      error
+		allocates uint64
+	}{
+		{`local n = 20; ` + formatCopies, 24 * mebibyte, nil, 20 * mebibyte},
+		{`local n = 30; ` + formatCopies, 24 * mebibyte, vm.ErrMemoryLimit, 0},
+		{`local n = 1100; ` + formatCopies, 0, nil, 0}, // the script catches the error
+		{`local s = "\xff"; while (s.len() < 1 << 19) s += s; escape(s)`, 4 * mebibyte, vm.ErrMemoryLimit, 3 * mebibyte},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		err := callHeavy(t.Context(), c.script, vm.WithMaxMemory(c.limit))
+		runtime.ReadMemStats(&after)
+		if allocated := after.TotalAlloc - before.TotalAlloc; !errors.Is(err, c.want) || allocated > inputs+c.allocates {
+			t.Errorf("%s: got %v after %d bytes, want %v", c.script, err, allocated, c.want)
+		}
+	}
+}
+
+func TestLongOutputEndsAtNul(t *testing.T) {
+	var out strings.Builder
+	if err := callHeavy(t.Context(), `print(letters + "b\0" + letters); printf("%s%c%s", spaces, 0, letters)`, vm.WithStdout(&out)); err != nil {
+		t.Fatal(err)
+	}
+	if want := strings.Repeat("a", mebibyte) + "b" + strings.Repeat(" ", mebibyte); out.String() != want {
+		t.Errorf("got %d bytes, want %d", out.Len(), len(want))
+	}
+}
+
 func TestLongArguments(t *testing.T) {
 	const setup = `local a = "a"; while (a.len() < 1 << 17) a += a; local spaces = " "
 		while (spaces.len() < 1 << 17) spaces += spaces
@@ -122,6 +156,11 @@ func TestLongArguments(t *testing.T) {
 		{`(spaces + "\0" + a).find(a)`, "null"},
 		{`(a + "c").find(a + "b")`, "null"},
 		{`a.find(a + "a")`, "null"},
+		{`format("%d%s|" + spaces + "%5s%%", 1, a + "\0b", "c") == "1" + a + "|" + spaces + "    c%"`, "true"},
+		{`escape(a + "\n" + spaces + "\"") == a + @"\x0a" + spaces + "\\\""`, "true"},
+		{`(function(n) { local f = "", all = "", args = [this, null]
+			for (local i = 0; i < n; i++) { f += "%d,"; all += i + ","; args.push(i) }
+			args[1] = f; return format.acall(args) == all })(30000)`, "true"},
 		{`(a + "b") <=> (a + "d")`, "-2"},
 		{`("\0" + a + "b") <=> ("\0" + a + "d")`, "0"},
 		{`regexp2("^b{200}|^a{200}").search(a).end`, "200"},

@@ -142,6 +142,8 @@ const (
 	classicMovesPerStep = 4
 	// classicMemory is the most that one byte of a pattern compiles to.
 	classicMemory = 128
+	// longPattern is a length that can take a millisecond to compile.
+	longPattern = 8 << 10
 )
 
 func compileClassic(m *engine.Machine, source string) (pattern, error) {
@@ -152,11 +154,13 @@ func compileClassic(m *engine.Machine, source string) (pattern, error) {
 	if err := m.Charge(length); err != nil {
 		return nil, err
 	}
-	re, err := rex.Compile(source)
-	if err != nil {
-		return nil, engine.Errorf("%s", err)
-	}
-	return &classic{re: re}, nil
+	return engine.Await(m, length > longPattern, func(*engine.Errand) (pattern, error) {
+		re, err := rex.Compile(source)
+		if err != nil {
+			return nil, engine.Errorf("%s", err)
+		}
+		return &classic{re: re}, nil
+	})
 }
 
 // meter prepares for a match on subject.

@@ -140,20 +140,25 @@ func appendString(m *engine.Machine, a *engine.Array, s string) error {
 }
 
 func escape(t *engine.Thread) (engine.Value, error) {
-	const longest = len(`\xffffff80`)
-	m, text := t.Machine(), t.Arg(1).Text()
-	escaped := make([]byte, 0, 256)
-	for i := range len(text) {
-		err := scanned(m, i)
-		if err == nil {
-			escaped, err = grow(m, escaped, longest)
-		}
-		if err != nil {
-			return nothing, err
-		}
-		escaped = appendEscaped(escaped, text[i])
+	out, text := spill{m: t.Machine()}, t.Arg(1).Text()
+	rest, err := appendEscapedText(&out, make([]byte, 0, 256), text)
+	if err != nil {
+		return nothing, err
 	}
-	return m.NewStringFromBytes(escaped)
+	return out.finish(rest, func(out *spill) ([]byte, error) { return appendEscapedText(out, nil, text) })
+}
+
+func appendEscapedText(out *spill, dst []byte, text string) (_ []byte, err error) {
+	for text != "" && err == nil {
+		n := min(len(text), 1024)
+		for i := range n {
+			dst = appendEscaped(dst, text[i])
+		}
+		if text, err = text[n:], out.m.ChargeItems(n); err == nil {
+			dst, err = out.append(dst, "")
+		}
+	}
+	return dst, err
 }
 
 // appendEscaped writes a byte as sq does, which widens it as a signed char.

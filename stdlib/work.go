@@ -26,7 +26,10 @@ func reallocate(m *engine.Machine, b []byte, capacity int) ([]byte, error) {
 	if err := m.ChargeBytes(capacity - len(b)); err != nil {
 		return nil, err
 	}
-	moved := make([]byte, len(b), capacity)
+	moved, err := engine.Make[byte](m, len(b), capacity)
+	if err != nil {
+		return nil, err
+	}
 	return moved, copyBytes(m, moved, b)
 }
 
@@ -43,10 +46,10 @@ func grow(m *engine.Machine, b []byte, n int) ([]byte, error) {
 }
 
 // appendBytes is append, within the machine's limits.
-func appendBytes[T string | []byte](m *engine.Machine, b []byte, s T) ([]byte, error) {
-	b, err := grow(m, b, len(s))
+func appendBytes(m *engine.Machine, b, more []byte) ([]byte, error) {
+	b, err := grow(m, b, len(more))
 	if err != nil {
 		return nil, err
 	}
-	return b[:len(b)+len(s)], copyBytes(m, b[len(b):len(b)+len(s)], s)
+	return b[:len(b)+len(more)], copyBytes(m, b[len(b):len(b)+len(more)], more)
 }

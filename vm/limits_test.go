@@ -112,6 +112,9 @@ func TestDepthLimit(t *testing.T) {
 		{`function down(v) { [1].map(::down) }; try down(1) catch (e) return e`, "Native stack overflow"},
 		{`function down() { newthread(down).call() }; try down() catch (e) return e`, "Native stack overflow"},
 	})
+	checkOutcomes(t, func() *vm.Machine { return vm.New(vm.WithMaxMemory(32 << 20)) }, []scriptCase{
+		{`depth <- 0; function down(v) { ::depth++; [1].map(::down) }; try down(1) catch (e) return e + " " + depth`, "Native stack overflow 1000"},
+	})
 }
 
 func TestStepCountsAreRepeatable(t *testing.T) {
@@ -232,6 +235,26 @@ func TestHiddenDataCounts(t *testing.T) {
 	}
 }
 
+func TestDataHiddenFromOneCallbackCounts(t *testing.T) {
+	for _, hide := range []string{
+		`local a = [array(40000), 1]; a.map(function(x) { x = a[0] = null; ::second() })`,
+		`local a = [array(40000)]; a.filter(function(i, x) { x = a[0] = null; ::second() })`,
+		`local a = [array(40000)]; a.map(function(x, i, all) { x = a[0] = null; ::second() })`,
+		`local t = { big = array(40000) }; t.setdelegate({}.setdelegate({ function _get(k) { t = null; ::second() } })); t.x`,
+	} {
+		script := `local array = array; function second() { array(40000) }; ` + hide
+		if _, err := vm.LoadString("test.nut", script, vm.WithMaxMemory(1<<20)).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
+			t.Errorf("%s: got %v, want the memory limit", hide, err)
+		}
+	}
+}
+
+func TestThreadThatNeverStartedIsCounted(t *testing.T) {
+	checkOutcomes(t, func() *vm.Machine { return vm.New(vm.WithMaxMemory(1 << 20)) }, []scriptCase{{
+		`local t = newthread(@() 1); try t.call.acall(array(5000, t)) catch (e) {}; for (local i = 0; i < 99; i++) array(5000); return t.call()`, "1",
+	}})
+}
+
 func TestUncountedDataIsNotKept(t *testing.T) {
 	heap := func() int64 {
 		var stats runtime.MemStats
@@ -265,46 +288,6 @@ func TestForwardingCannotOverflow(t *testing.T) {
 	checkOutcomes(t, func() *vm.Machine { return vm.New() }, []scriptCase{
 		{`try print.call.acall(array(20000, print.call)) catch (e) return e`, "Native stack overflow"},
 	})
-}
-
-// A countdown is a context that ends when it has been looked at so many times.
-type countdown struct {
-	context.Context //nolint:containedctx // it is one
-	looks           int
-}
-
-func (c *countdown) Err() error {
-	if c.looks--; c.looks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
-func TestLongWorkLooksAtTheContext(t *testing.T) {
-	const table = `t <- {}; for (local i = 0; i < 98000; i++) t[i] <- i`
-	for _, c := range []struct{ setup, work, check string }{
-		{`a <- array(1 << 18, 1)`, `start(); clone a`, `true`},
-		{`a <- array(1 << 18, 1)`, `start(); a.push(2)`, `a.len() == 1 << 18 && a.top() == 1`},
-		{`a <- array(1 << 18, 1); b <- [2]`, `start(); b.extend(a)`, `b.len() == 1`},
-		{`s <- repeat("a", 1 << 22)`, `start(); s.slice(1)`, `true`},
-		{`s <- repeat("a", 1 << 22)`, `start(); s + s`, `true`},
-		{`s <- repeat("a", 1 << 22)`, `start(); s.tointeger()`, `true`},
-		{table, `start(); clone t`, `true`},
-		{table + `; for (local i = 98000; i < 131070; i++) t[i] <- i`, `start(); for (local i = 1; i < 9; i++) t[-i] <- 0`, `t[131069] == 131069 && t.len() == t.keys().len()`},
-		{`t <- {}; for (local i = 0; i < 400; i++) t = {}.setdelegate(t); s <- repeat("a", 1 << 20)`, `start(); t[s]`, `true`},
-		{`function down(n) { if (n) down(n - 1); else start(); return 1 }`, `down(20000)`, `true`},
-		{`t <- {}; s <- repeat("a", 1 << 20)`, `start();` + strings.Repeat("try t[s] catch (e) {}\n", 20), `true`},
-	} {
-		ctx := &countdown{Context: t.Context(), looks: math.MaxInt}
-		m := machineWith(t, globals{"start": func() { ctx.looks = 8 }})
-		eval(t, m, repeat+c.setup)
-		if _, err := m.LoadString("test.nut", c.work).CallContext(ctx); !errors.Is(err, context.Canceled) {
-			t.Errorf("%s: got %v, want it cancelled", c.work, err)
-		}
-		if got := eval(t, m, "return "+c.check).String(); got != "true" {
-			t.Errorf("%s: then %s is %s", c.work, c.check, got)
-		}
-	}
 }
 
 // Only bytecode can put a catch block before its throw.

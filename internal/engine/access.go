@@ -1,5 +1,7 @@
 package engine
 
+import "cmp"
+
 // RawGet looks in obj itself: in no delegate, and through no metamethod.
 func (m *Machine) RawGet(obj, key Value) (Value, bool) {
 	m.ChargeKey(key)
@@ -125,23 +127,32 @@ func (t *Thread) ask(obj Value, which metamethod, args ...Value) (v Value, found
 // askDelegates asks each of obj's chain of delegates, the farthest first. As in
 // sq, their errors count as "not found".
 func (t *Thread) askDelegates(obj Value, which metamethod, args ...Value) (Value, bool) {
-	m, d := t.m, obj.delegate()
-	if d.delegate == nil {
+	links, err := t.m.linksWith(which, obj.delegate())
+	if links == nil || err != nil {
 		return Value{}, false
 	}
-	defer m.drop(t.carry(obj))
-	first := len(m.carried)
-	for hops := 0; d.delegate != nil && m.interruptedAt(hops) == nil; d, hops = d.delegate, hops+1 {
-		if _, ok := d.Value().metamethod(which); ok {
-			m.carryMore(d.Value())
-		}
-	}
-	for i := len(m.carried) - 1; i >= first && m.abort == nil; i-- {
-		if v, found, _ := t.ask(m.carried[i], which, args...); found {
+	defer t.m.drop(t.carry(obj, links.Value()))
+	for i := links.Len() - 1; i >= 0 && t.m.abort == nil; i-- {
+		if v, found, _ := t.ask(links.items[i], which, args...); found {
 			return v, true
 		}
 	}
 	return Value{}, false
+}
+
+// linksWith returns the tables in the chain from d that have a metamethod, or
+// nil if none has.
+func (m *Machine) linksWith(which metamethod, d *Table) (links *Array, err error) {
+	for hops := 0; d.delegate != nil && err == nil; d, hops = d.delegate, hops+1 {
+		if _, ok := d.Value().metamethod(which); !ok {
+			err = m.interruptedAt(hops)
+		} else if links == nil {
+			links, err = m.ArrayOf([]Value{d.Value()})
+		} else {
+			err = cmp.Or(links.Append(m, d.Value()), m.interruptedAt(hops))
+		}
+	}
+	return links, err
 }
 
 // Set is obj[key] = value.

@@ -6,8 +6,13 @@ type Array struct {
 	items []Value
 }
 
-// inlineItems is the most that an array keeps in its own allocation.
-const inlineItems = 4
+const (
+	// inlineItems is the most that an array keeps in its own allocation.
+	inlineItems = 4
+	// itemsPerShift is how many items are changed in place between two looks at
+	// the context. Work that stops there has neither lost nor repeated an item.
+	itemsPerShift = 1 << 14
+)
 
 // NewArray returns an array of length nulls, with room for capacity items.
 func (m *Machine) NewArray(length, capacity int) (*Array, error) {
@@ -17,6 +22,9 @@ func (m *Machine) NewArray(length, capacity int) (*Array, error) {
 	}
 	var a *Array
 	switch {
+	case capacity >= largeObject/valueSize:
+		items, err := Make[Value](m, length, capacity)
+		return &Array{header{kind: KindArray}, items}, err
 	case capacity == 0 || capacity > inlineItems:
 		a = &Array{items: make([]Value, length, capacity)}
 	case capacity > inlineItems/2:
@@ -42,22 +50,9 @@ func (m *Machine) NewArray(length, capacity int) (*Array, error) {
 func (m *Machine) ArrayOf(items []Value) (*Array, error) {
 	a, err := m.NewArray(len(items), 0)
 	if err == nil {
-		err = m.CopyItems(a.items, items)
+		err = Copy(m, a.items, items)
 	}
 	return a, err
-}
-
-// CopyItems copies src to the start of dst, which has room for it and does not
-// overlap it. A context that ends can stop it half-way.
-func (m *Machine) CopyItems(dst, src []Value) error {
-	for ; len(src) > itemsPerPoll; dst, src = dst[itemsPerPoll:], src[itemsPerPoll:] {
-		if err := m.interrupted(); err != nil {
-			return err
-		}
-		copy(dst, src[:itemsPerPoll])
-	}
-	copy(dst, src)
-	return nil
 }
 
 // Items returns the array's own storage, weak references unresolved. It is
@@ -103,20 +98,30 @@ func (a *Array) Resize(m *Machine, length int) error {
 	case length < len(a.items) && length < capacity/4 && capacity > 64:
 		return a.move(m, length, 2*length)
 	case length < len(a.items):
-		clear(a.items[length:])
+		return a.truncate(m, length)
 	}
 	a.items = a.items[:length]
 	return nil
+}
+
+func (a *Array) truncate(m *Machine, length int) (err error) {
+	for err == nil && len(a.items) > length {
+		kept := max(length, len(a.items)-itemsPerShift)
+		clear(a.items[kept:])
+		if a.items = a.items[:kept]; kept > length {
+			err = m.interrupted()
+		}
+	}
+	return err
 }
 
 func (a *Array) move(m *Machine, length, capacity int) error {
 	if err := m.allocate(sizeOf(capacity, valueSize)); err != nil {
 		return err
 	}
-	old, moved := a.items, make([]Value, length, capacity)
-	if len(old) <= itemsPerPoll {
-		copy(moved, old)
-	} else if err := m.CopyItems(moved, old[:min(len(old), length)]); err != nil {
+	old := a.items
+	moved, err := resized(m, old, length, capacity)
+	if err != nil {
 		return err
 	}
 	a.items = moved
@@ -124,4 +129,66 @@ func (a *Array) move(m *Machine, length, capacity int) error {
 		clear(old)
 	}
 	return nil
+}
+
+// Extend adds the items of tail, which may be the array itself.
+func (a *Array) Extend(m *Machine, tail *Array) error {
+	start, added := len(a.items), len(tail.items)
+	err := m.ChargeItems(added)
+	if err == nil {
+		err = a.Resize(m, start+added)
+	}
+	for done := 0; done < added && err == nil; {
+		done += copy(a.items[start+done:], tail.items[done:min(added, done+itemsPerShift)])
+		if done < added && m.interrupted() != nil {
+			a.items, err = a.items[:start+done], m.abort
+		}
+	}
+	return err
+}
+
+// Insert puts v before item at, or at the end if at is the length.
+func (a *Array) Insert(m *Machine, at int, v Value) error {
+	from := len(a.items)
+	err := m.ChargeItems(from - at)
+	if err == nil {
+		err = a.Append(m, v)
+	}
+	for from > at && err == nil {
+		to := max(at, from-itemsPerShift)
+		copy(a.items[to+1:], a.items[to:from])
+		if a.items[to], from = v, to; from > at {
+			err = m.interrupted()
+		}
+	}
+	return err
+}
+
+// Remove takes out item at, which must exist.
+func (a *Array) Remove(m *Machine, at int) error {
+	v, last := a.items[at], len(a.items)-1
+	err := m.ChargeItems(last - at)
+	for at < last && err == nil {
+		to := min(last, at+itemsPerShift)
+		copy(a.items[at:to], a.items[at+1:])
+		if a.items[to], at = v, to; at < last {
+			err = m.interrupted()
+		}
+	}
+	if err != nil {
+		return err
+	}
+	return a.Resize(m, last)
+}
+
+// Reverse reverses the order of the items.
+func (a *Array) Reverse(m *Machine) error {
+	items := a.items
+	err := m.ChargeItems(len(items))
+	for i, j := 0, len(items)-1; i < j && err == nil; i, j = i+1, j-1 {
+		if items[i], items[j] = items[j], items[i]; i%itemsPerShift == itemsPerShift-1 {
+			err = m.interrupted()
+		}
+	}
+	return err
 }

@@ -26,11 +26,13 @@ func signalOf(err error) signal {
 }
 
 // maxNesting is the most calls from Go, native callbacks and threads that can
-// wait on each other. Each takes some of Go's stack, of which JavaScript
-// engines give WebAssembly little.
-func maxNesting() int {
-	if runtime.GOARCH == "wasm" {
+// wait on each other. Each takes some of Go's stack. sq allows 100.
+func (m *Machine) maxNesting() int {
+	switch {
+	case runtime.GOARCH == "wasm": // JavaScript engines give it little
 		return 250
+	case m.MaxMemory > 0: // Go cannot be interrupted while it moves or scans a deep stack
+		return 1000
 	}
 	return 10_000
 }
@@ -303,6 +305,9 @@ func (t *Thread) stageCall(this Value, args []Value) (base int, err error) {
 		return 0, err
 	}
 	staged[0] = this
+	if len(args) > itemsPerPoll {
+		return base, Copy(t.m, staged[1:], args)
+	}
 	for i, arg := range args {
 		staged[1+i] = arg
 	}
@@ -332,7 +337,7 @@ func (t *Thread) Forward() (Value, error) {
 func (t *Thread) ForwardNothing() (Value, error) { return t.forward(0) }
 
 func (t *Thread) forward(n int) (Value, error) {
-	if t.m.runs >= maxNesting() { // a native callee runs on Go's stack, and may forward too
+	if t.m.runs >= t.m.maxNesting() { // a native callee runs on Go's stack, and may forward too
 		return Value{}, errNativeOverflow()
 	}
 	t.m.runs++
@@ -355,8 +360,8 @@ func (t *Thread) CallReporting(fn, this Value, args ...Value) (Value, error) {
 
 func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, error) {
 	m := t.m
-	if m.runs > 1 { // an outermost callback is spared the carry, as it cannot pile up
-		if m.runs >= maxNesting() {
+	if m.runs > 0 {
+		if m.runs >= m.maxNesting() {
 			return Value{}, errNativeOverflow()
 		}
 		if m.MaxMemory > 0 && flags&callCarried == 0 {
@@ -403,7 +408,7 @@ const callCarried frameFlags = 1 << 15
 // or callback has more than four arguments.
 func (t *Thread) callCarrying(fn, this Value, args []Value, flags frameFlags) (Value, error) {
 	defer t.m.drop(t.carry(fn, this))
-	t.m.carryMore(args[:min(len(args), 4)]...)
+	t.m.carried = append(t.m.carried, args[:min(len(args), 4)]...)
 	return t.call(fn, this, args, flags|callCarried)
 }
 

@@ -1,6 +1,6 @@
 package engine
 
-import "maps"
+import "cmp"
 
 // A census finds all that a machine can reach. It keeps its own list of work,
 // so no shape of data can overflow Go's stack.
@@ -29,19 +29,49 @@ func (m *Machine) takeCensus() (census, error) {
 	c.drain()
 	c.ownBytes = c.bytes
 	for _, held := range m.held {
-		c.reach(held.Value())
+		if c.proceed() {
+			c.reach(held.Value())
+		}
 	}
 	c.drain()
-	if c.err == nil {
-		maps.DeleteFunc(m.names, func(_ string, name Value) bool { return name.ref.mark != c.epoch })
-		c.hostErrors()
-	}
+	c.forgetNames()
+	c.hostErrors()
 	return c, c.err
+}
+
+// proceed is called for each small piece of work, and reports whether the
+// census may go on.
+func (c *census) proceed() bool {
+	if c.untilPoll--; c.untilPoll < 0 {
+		c.poll()
+	}
+	return c.err == nil
+}
+
+func (c *census) poll() {
+	c.untilPoll = itemsPerPoll
+	c.check(c.m.interrupted())
+}
+
+func (c *census) check(err error) { c.err = cmp.Or(c.err, err) }
+
+func (c *census) forgetNames() {
+	for text, name := range c.m.names {
+		if !c.proceed() {
+			return
+		}
+		if name.ref.mark != c.epoch {
+			delete(c.m.names, text)
+		}
+	}
 }
 
 // hostErrors counts the Go errors whose messages were reached, and forgets the rest.
 func (c *census) hostErrors() {
 	for message, e := range c.m.hostErrors.entries {
+		if !c.proceed() {
+			return
+		}
 		if text := message.Value(); text == nil || text.mark != c.epoch {
 			delete(c.m.hostErrors.entries, message)
 			continue
@@ -53,13 +83,10 @@ func (c *census) hostErrors() {
 
 func (c *census) visit(values ...Value) {
 	for _, v := range values {
-		c.reach(v.ref)
-		if c.untilPoll--; c.untilPoll < 0 {
-			c.untilPoll = 1 << 14
-			if c.err = c.m.interrupted(); c.err != nil {
-				return
-			}
+		if !c.proceed() {
+			return
 		}
+		c.reach(v.ref)
 	}
 }
 
@@ -70,7 +97,12 @@ func (c *census) reach(obj *header) {
 		c.text(Value{ref: obj}.buffer())
 	default:
 		obj.mark = c.epoch
-		c.pending = append(c.pending, obj)
+		if len(c.pending) == cap(c.pending) {
+			c.check(makeRoom(c.m, &c.pending))
+		}
+		if c.err == nil {
+			c.pending = append(c.pending, obj)
+		}
 	}
 }
 
@@ -91,7 +123,7 @@ func (c *census) text(b *textBuffer) {
 }
 
 func (c *census) drain() {
-	for len(c.pending) > 0 && c.err == nil {
+	for len(c.pending) > 0 && c.proceed() {
 		last := len(c.pending) - 1
 		obj := c.pending[last]
 		c.pending = c.pending[:last]
@@ -156,8 +188,8 @@ func (c *census) table(t *Table) {
 
 func (c *census) class(class *Class) int {
 	for _, members := range [][]member{class.fields, class.methods} {
-		for _, m := range members {
-			c.visit(m.value, m.attributes)
+		for i := 0; i < len(members) && c.err == nil; i++ {
+			c.visit(members[i].value, members[i].attributes)
 		}
 	}
 	for _, fn := range class.metamethods {
@@ -196,7 +228,7 @@ func (c *census) closure(closure *Closure) int {
 }
 
 func (c *census) function(fn *function) int {
-	for i := range fn.code {
+	for i := 0; i < len(fn.code) && c.err == nil; i++ {
 		c.visit(fn.code[i].k)
 	}
 	for _, child := range fn.children {
@@ -213,9 +245,9 @@ func (c *census) function(fn *function) int {
 }
 
 func (c *census) thread(t *Thread) int {
-	t.dropStale()
+	c.check(t.dropStale())
 	c.visit(t.stack[:t.liveTop()]...)
-	for i := range t.Depth() + 1 {
+	for i := 0; i <= t.Depth() && c.proceed(); i++ {
 		f := &t.frames[i]
 		if f.closure != nil {
 			c.reach(&f.closure.header)

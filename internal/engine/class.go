@@ -1,6 +1,6 @@
 package engine
 
-import "slices"
+import "cmp"
 
 // A Class makes instances. A derived class starts as a copy of its base, so a
 // member has the same position in both, and one cached position serves a whole
@@ -43,10 +43,22 @@ func (m *Machine) NewClass(base *Class) (*Class, error) {
 	if err := m.allocate(base.size()); err != nil {
 		return nil, err
 	}
-	c.fields, c.methods, c.defaults = slices.Clone(base.fields), slices.Clone(base.methods), slices.Clone(base.defaults)
+	return c, c.inherit(m, base)
+}
+
+func (c *Class) inherit(m *Machine, base *Class) (err error) {
 	c.metamethods, c.constructor, c.hosted = base.metamethods, base.constructor, base.hosted
+	if c.fields, err = cloned(m, base.fields); err != nil {
+		return err
+	}
+	if c.methods, err = cloned(m, base.methods); err != nil {
+		return err
+	}
+	if c.defaults, err = cloned(m, base.defaults); err != nil {
+		return err
+	}
 	c.members, err = base.members.Clone(m)
-	return c, err
+	return err
 }
 
 // NewHostClass returns a class whose instances can carry Go data, with room
@@ -129,6 +141,9 @@ func (c *Class) Put(m *Machine, key, value Value, static bool) (bool, error) {
 	isMethod := static || value.IsFunction()
 	if c.locked && !isMethod {
 		return false, nil
+	}
+	if err := cmp.Or(makeRoom(m, &c.fields), makeRoom(m, &c.defaults), makeRoom(m, &c.methods)); err != nil {
+		return true, err
 	}
 	i, isField, found := c.find(key)
 	switch {

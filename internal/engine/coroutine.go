@@ -121,7 +121,7 @@ func (t *Thread) handOver(co *Thread) error {
 	switch {
 	case co.m != t.m:
 		return Errorf("the thread belongs to another machine")
-	case t.m.waiting >= min(maxNesting(), t.m.MaxDepth):
+	case t.m.waiting >= min(t.m.maxNesting(), t.m.MaxDepth):
 		return errNativeOverflow()
 	}
 	t.m.waiting++

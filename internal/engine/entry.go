@@ -128,7 +128,7 @@ func (m *Machine) fail(e entry, panicked any, err error) error {
 	if m.entries == 1 {
 		m.abort, e.thread.staged = nil, 0
 		e.thread.shrink()
-		e.thread.dropStale()
+		_ = e.thread.dropStale() // too little is left to be interrupted
 	} else if m.abort != ErrStepLimit && m.abort != ErrMemoryLimit { //nolint:errorlint // abort holds the bare error
 		m.abort = nil // the next poll finds it again, unless this call's context was the cause
 	}

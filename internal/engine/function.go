@@ -38,16 +38,19 @@ type unit struct {
 // Load returns a closure for the main function of a file that has been
 // verified, and has the machine's model. Its extern literals are indexes into externs.
 func (m *Machine) Load(file *bytecode.File, release bytecode.Release, externs []Value) (*Closure, error) {
-	u := &unit{file: file, release: release, externs: externs, size: protoSize(file.Main)}
-	if err := m.Reserve(u.size); err != nil {
+	size, err := m.protoSize(file.Main)
+	if err == nil {
+		err = m.Reserve(size)
+	}
+	if err != nil {
 		return nil, err
 	}
+	u := &unit{file: file, release: release, externs: externs, size: size}
 	if m.tracer != nil {
 		m.tracer.loaded(file)
 	}
 	c := m.allocateClosure(m.newFunction(file.Main, u))
 	c.root = m.thread.root
-	var err error
 	if n := len(file.Main.Defaults); n > 0 { // a file does not hold their values
 		c.defaults, err = m.NewArray(n, 0)
 	}
@@ -63,11 +66,11 @@ func (m *Machine) CountStorage(c *Closure, size int) error {
 }
 
 // protoSize returns about how much memory p and its functions take.
-func protoSize(p *bytecode.Proto) (size int) {
+func (m *Machine) protoSize(p *bytecode.Proto) (size int, err error) {
 	const perProto, perRecord = 320, 32
 	source := p.Source.Text()
 	size = len(source)
-	for pending := []*bytecode.Proto{p}; len(pending) > 0; {
+	for i, pending := 0, []*bytecode.Proto{p}; len(pending) > 0 && err == nil; i++ {
 		p, pending = pending[len(pending)-1], pending[:len(pending)-1]
 		size += perProto + 8*len(p.Code) + len(p.Name.Text())
 		size += perRecord * (len(p.Literals) + len(p.Params) + len(p.Outers) + len(p.Locals) + len(p.Lines) + len(p.Defaults))
@@ -87,9 +90,9 @@ func protoSize(p *bytecode.Proto) (size int) {
 			size += len(l.Name)
 		}
 		size = min(size, MaxObjectSize)
-		pending = append(pending, p.Functions...)
+		pending, err = append(pending, p.Functions...), m.interruptedAt(i)
 	}
-	return size
+	return size, err
 }
 
 func (m *Machine) newFunction(p *bytecode.Proto, u *unit) *function {
@@ -116,17 +119,21 @@ const maxFolded = 20_000
 // prepare makes the function's private code.
 func (fn *function) prepare(m *Machine) error {
 	p := fn.proto
-	l, err := lower(m, fn)
+	l, err := newListing(m, fn)
 	if err != nil {
+		return err
+	}
+	long := l.room > itemsPerPoll
+	if err := m.await(long, l.lower); err != nil {
 		return err
 	}
 	if !m.Plain && len(l.code) <= maxFolded {
 		l.fold()
 	}
-	fn.code, fn.origins = l.finish()
-	if !m.Plain {
-		specialise(fn.code)
+	if err := m.await(long, l.finish); err != nil {
+		return err
 	}
+	fn.code, fn.origins = l.code, l.origins
 	fn.entry, fn.children = &fn.code[0], make([]*function, len(p.Functions))
 	if !p.Variadic && !p.Generator {
 		fn.arity = len(p.Params)
@@ -135,16 +142,16 @@ func (fn *function) prepare(m *Machine) error {
 }
 
 // Literal returns the value of a literal that is no extern.
-func (m *Machine) Literal(l bytecode.Literal) Value {
+func (m *Machine) Literal(l bytecode.Literal) (v Value, err error) {
 	switch l.Kind() {
 	case bytecode.KindBool:
-		return Bool(l.Bool())
+		v = Bool(l.Bool())
 	case bytecode.KindInt:
-		return m.Int(l.Int())
+		v = m.Int(l.Int())
 	case bytecode.KindFloat:
-		return m.Float(l.Float())
+		v = m.Float(l.Float())
 	case bytecode.KindString:
-		return m.Name(l.Text())
+		v, err = m.ScriptName(l.Text())
 	}
-	return Value{}
+	return v, err
 }

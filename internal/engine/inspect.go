@@ -31,8 +31,10 @@ func (t *Thread) callHookAt(event int64, line int) {
 	}
 	proto := t.frame.closure.fn.proto
 	t.inHook = true
-	// Errors of the hook are dropped, and an abort stays set.
-	_, _ = t.Call(t.hook, t.root.Value(), Int(event), t.m.Literal(proto.Source), Int(int64(line)), t.m.Literal(proto.Name))
+	// Errors are dropped. An abort stays set, and then the hook does not run.
+	source, _ := t.m.Literal(proto.Source)
+	name, _ := t.m.Literal(proto.Name)
+	_, _ = t.Call(t.hook, t.root.Value(), Int(event), source, Int(int64(line)), name)
 	t.inHook = false
 }
 

@@ -39,7 +39,11 @@ func (m *Machine) newInstance(c *Class, fields []Value) (*Instance, error) {
 	case 4:
 		first = &new([5]Value)[0]
 	default:
-		first = &make([]Value, 1+len(fields))[0]
+		all, err := Make[Value](m, 1+len(fields), 1+len(fields))
+		if err != nil {
+			return nil, err
+		}
+		first = &all[0]
 	}
 	for i, v := range fields {
 		first.plus(1+i).set(v.bits, v.ref)

@@ -772,6 +772,9 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 		goto settle
 	general:
 		f.pc, m.thread.frame = in.next(), f
+		if m.detours--; m.detours < 0 {
+			m.setFuel(0)
+		}
 		if m.stepwise {
 			err = m.thread.stepTraced(in)
 		} else {

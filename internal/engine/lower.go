@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
@@ -12,29 +13,38 @@ import (
 type listing struct {
 	m        *Machine
 	fn       *function
+	room     int // the most instructions that it can have
 	code     []instr
 	origins  []int32
 	literals []Value
 }
 
+// newListing makes the values of fn's literals, which is all that lower and
+// finish would need the machine for.
+func newListing(m *Machine, fn *function) (*listing, error) {
+	p, externs := fn.proto, fn.unit.externs
+	l := &listing{m: m, fn: fn, room: loweredSize(p.Code)}
+	err := m.Reserve(sizeOf(l.room, instrSize+4))
+	if err == nil {
+		l.literals, err = Make[Value](m, len(p.Literals), len(p.Literals))
+	}
+	for i := 0; i < len(p.Literals) && err == nil; i++ {
+		if lit := p.Literals[i]; lit.Kind() == bytecode.KindExtern && uint64(lit.Int()) < uint64(len(externs)) {
+			l.literals[i] = externs[lit.Int()]
+		} else {
+			l.literals[i], err = m.Literal(lit)
+		}
+		err = cmp.Or(err, m.interruptedAt(i))
+	}
+	return l, err
+}
+
 // lower translates verified bytecode, instruction by instruction.
-func lower(m *Machine, fn *function) (*listing, error) {
-	source := fn.proto.Code
-	room := loweredSize(source)
-	if err := m.Reserve(sizeOf(room, instrSize+4)); err != nil {
-		return nil, err
-	}
-	l := &listing{
-		m: m, fn: fn, literals: make([]Value, len(fn.proto.Literals)),
-		code: make([]instr, 0, room+1), origins: make([]int32, 0, room+1),
-	}
+func (l *listing) lower() {
+	source := l.fn.proto.Code
+	l.code, l.origins = make([]instr, 0, l.room+1), make([]int32, 0, l.room+1)
 	starts := make([]uint32, len(source))
 	for pc, in := range source {
-		if pc%pollInterval == pollInterval-1 {
-			if err := m.interrupted(); err != nil {
-				return nil, err
-			}
-		}
 		starts[pc] = uint32(len(l.code))
 		l.translate(pc, in)
 		for len(l.origins) < len(l.code) {
@@ -42,7 +52,6 @@ func lower(m *Machine, fn *function) (*listing, error) {
 		}
 	}
 	l.resolveJumps(starts)
-	return l, nil
 }
 
 // loweredSize bounds the instructions that source becomes.
@@ -85,8 +94,8 @@ func (l *listing) resolveJumps(starts []uint32) {
 	}
 }
 
-// finish drops the opNops, and turns targets into distances.
-func (l *listing) finish() (code []instr, origins []int32) {
+// finish drops the opNops, turns targets into distances, and chooses the fast forms.
+func (l *listing) finish() {
 	moved := make([]int, len(l.code))
 	kept := 0
 	for i := range l.code {
@@ -97,30 +106,22 @@ func (l *listing) finish() (code []instr, origins []int32) {
 		}
 	}
 	// The guards never run. They let the loop point just outside the code.
-	code = make([]instr, 1+kept+1)[1:]
-	for i := range copy(code, l.code[:kept]) {
-		if in := &code[i]; in.op.jumps() {
+	code := make([]instr, 1+kept+1)[1:]
+	for i, in := range l.code[:kept] { // Go could not preempt one long copy
+		if in.op.jumps() {
 			in.x = uint32((moved[in.x] - i) * instrSize)
 		}
+		code[i] = in
 	}
-	return code, append(l.origins[:kept], l.origins[kept-1])
+	if !l.m.Plain {
+		specialise(code)
+	}
+	l.code, l.origins = code, append(l.origins[:kept], l.origins[kept-1])
 }
 
 func (l *listing) emit(o op, a, b, c reg) *instr {
 	l.code = append(l.code, instr{op: o, a: a, b: b, c: c, d: noReg})
 	return &l.code[len(l.code)-1]
-}
-
-func (l *listing) literal(i int32) Value {
-	if l.literals[i].IsNull() {
-		lit, externs := l.fn.proto.Literals[i], l.fn.unit.externs
-		if lit.Kind() == bytecode.KindExtern && uint64(lit.Int()) < uint64(len(externs)) {
-			l.literals[i] = externs[lit.Int()]
-		} else {
-			l.literals[i] = l.m.Literal(lit)
-		}
-	}
-	return l.literals[i]
 }
 
 func (l *listing) integer(operand int32) Value {
@@ -162,10 +163,10 @@ func (l *listing) translate(pc int, in bytecode.Instruction) {
 	case bytecode.OpLine:
 		l.emit(opLine, noReg, noReg, noReg).x = count
 	case bytecode.OpLoad:
-		load(r0, l.literal(in.Arg1))
+		load(r0, l.literals[in.Arg1])
 	case bytecode.OpDLoad:
-		load(r0, l.literal(in.Arg1))
-		load(r2, l.literal(int32(in.Arg3)))
+		load(r0, l.literals[in.Arg1])
+		load(r2, l.literals[in.Arg3])
 	case bytecode.OpLoadInt:
 		load(r0, l.integer(in.Arg1))
 	case bytecode.OpLoadFloat:
@@ -208,12 +209,12 @@ func (l *listing) translate(pc int, in bytecode.Instruction) {
 	case bytecode.OpGet:
 		l.emit(opGet, r0, r1, r2)
 	case bytecode.OpGetK:
-		l.emit(opGet, r0, r2, constReg).k = l.literal(in.Arg1)
+		l.emit(opGet, r0, r2, constReg).k = l.literals[in.Arg1]
 	case bytecode.OpPrepCall:
 		l.emit(opMethod, r0, r2, r1).d = r3
 	case bytecode.OpPrepCallK:
 		out := l.emit(opMethod, r0, r2, constReg)
-		out.d, out.k = r3, l.literal(in.Arg1)
+		out.d, out.k = r3, l.literals[in.Arg1]
 	case bytecode.OpSet:
 		l.emit(opSet, optional(in.Arg0), r1, r2).d = r3
 	case bytecode.OpNewSlot:
@@ -247,7 +248,7 @@ func (l *listing) translate(pc int, in bytecode.Instruction) {
 			out.mode ^= anyOrder
 		}
 		if in.Arg3 != 0 {
-			out.c, out.k = constReg, l.literal(in.Arg1)
+			out.c, out.k = constReg, l.literals[in.Arg1]
 		}
 	case bytecode.OpCmp:
 		if in.Arg3 == bytecode.CmpThreeWay {
@@ -325,7 +326,7 @@ func (l *listing) translateAppend(in bytecode.Instruction) {
 	case bytecode.AppendRegister:
 		out.c = register(int(in.Arg1))
 	case bytecode.AppendLiteral:
-		out.k = l.literal(in.Arg1)
+		out.k = l.literals[in.Arg1]
 	case bytecode.AppendInt:
 		out.k = l.integer(in.Arg1)
 	case bytecode.AppendFloat:

@@ -36,6 +36,7 @@ type Machine struct {
 	thread *Thread // the one that is running
 	// stepwise is set while every instruction has to take the general path.
 	stepwise bool
+	detours  int   // instructions that may take the general path before the next checkpoint
 	credit   int64 // bytes that may be allocated before the next census
 	runs     int   // runs of the loop on Go's stack
 	waiting  int   // threads that wait for the running one
@@ -56,6 +57,7 @@ type Machine struct {
 	Unsaved func() error
 
 	tracer     *tracers
+	straggler  *Errand // one that was left behind, and may still be at work
 	serials    uint32
 	epoch      uint16
 	names      map[string]Value
@@ -98,7 +100,7 @@ func New(config Config, globals int) *Machine {
 	root, _ := m.NewTable(globals)
 	m.Consts, _ = m.NewTable(0)
 	m.Registry, _ = m.NewTable(0)
-	m.main = m.newThread(root, 32, 8)
+	m.main = m.newThread(root, startRegisters, startFrames)
 	m.main.state, m.thread = ThreadRunning, m.main
 	return m
 }
@@ -148,6 +150,14 @@ func (m *Machine) Name(s string) Value {
 	}
 	m.names[v.text()] = v
 	return v
+}
+
+// ScriptName is [Machine.Name] for a text whose length a script has chosen.
+func (m *Machine) ScriptName(s string) (Value, error) {
+	if len(s) > bytesPerPoll {
+		return m.NewString(s)
+	}
+	return m.Name(s), nil
 }
 
 // Int returns i wrapped to the machine's integers.

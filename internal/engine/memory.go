@@ -51,13 +51,21 @@ func (m *Machine) allocateLarge(size int) error {
 	return m.ChargeBytes(size)
 }
 
-// Reserve asks leave to allocate size bytes in one piece.
-func (m *Machine) Reserve(size int) error {
+// Admit returns the error for an object that is too large whatever else is live.
+func (m *Machine) Admit(size int) error {
 	switch {
 	case m.MaxMemory > 0 && int64(size) > m.MaxMemory:
 		return m.stop(ErrMemoryLimit)
 	case size >= MaxObjectSize:
 		return Errorf("out of memory: one object cannot take %d MiB or more", MaxObjectSize>>20)
+	}
+	return nil
+}
+
+// Reserve asks leave to allocate size bytes in one piece.
+func (m *Machine) Reserve(size int) error {
+	if err := m.Admit(size); err != nil {
+		return err
 	}
 	if m.credit -= int64(size); m.credit >= 0 {
 		return nil
@@ -75,8 +83,7 @@ func (m *Machine) recount(wanted int) error {
 	c, err := m.takeCensus()
 	if err == nil && int64(c.bytes) > limit && int64(c.ownBytes) <= limit {
 		// The excess hangs on values that the host may have dropped since.
-		runtime.GC()
-		c, err = m.takeCensus()
+		c, err = m.takeCensusAfterGC()
 	}
 	if err != nil {
 		return err
@@ -92,6 +99,13 @@ func (m *Machine) recount(wanted int) error {
 	return nil
 }
 
+func (m *Machine) takeCensusAfterGC() (census, error) {
+	if err := m.await(true, runtime.GC); err != nil {
+		return census{}, err
+	}
+	return m.takeCensus()
+}
+
 // LiveBytes counts the data that the machine keeps alive.
 func (m *Machine) LiveBytes() (int, error) {
 	c, err := m.takeCensus()
@@ -105,27 +119,17 @@ func (t *Thread) carry(values ...Value) (mark int) {
 	m := t.m
 	mark = len(m.carried)
 	if m.MaxMemory > 0 {
-		m.carryMore(t.root.Value())
+		m.carried = append(m.carried, t.root.Value())
 		if c := t.frame.closure; c != nil {
-			m.carryMore(c.root.Value())
+			m.carried = append(m.carried, c.root.Value())
 		}
-		m.carryMore(values...)
+		m.carried = append(m.carried, values...)
 	}
 	return mark
-}
-
-func (m *Machine) carryMore(values ...Value) {
-	room := cap(m.carried)
-	if m.carried = append(m.carried, values...); cap(m.carried) > room {
-		m.credit -= int64((cap(m.carried) - room) * valueSize)
-		m.note(0)
-	}
 }
 
 // drop ends the carry that returned mark.
 func (m *Machine) drop(mark int) {
 	clear(m.carried[mark:])
-	if m.carried = m.carried[:mark]; mark == 0 && cap(m.carried) > itemsPerPoll {
-		m.carried = nil
-	}
+	m.carried = m.carried[:mark]
 }

@@ -22,6 +22,9 @@ const (
 	bytesPerStep  = 256
 	// pollInterval is the most steps between two looks at the context.
 	pollInterval = 1024
+	// maxDetours is the most instructions between two looks that take the general
+	// path. Any of those may allocate, or walk a chain of keys, for no extra step.
+	maxDetours = 256
 	// Work that has been paid for in advance looks at it as often.
 	itemsPerPoll = 1 << 12
 	bytesPerPoll = pollInterval * bytesPerStep
@@ -67,6 +70,7 @@ func (m *Machine) refuel() {
 		fuel = min(fuel, m.slice.end-used)
 	}
 	m.setFuel(max(fuel, 0))
+	m.detours = maxDetours
 }
 
 // Charge counts steps, and returns the error that stops the script, if any.

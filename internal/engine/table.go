@@ -67,7 +67,11 @@ func (m *Machine) NewTable(size int) (*Table, error) {
 		t = &both.Table
 		t.nodes = both.inline[:]
 	default:
-		t = &Table{nodes: make([]node, n)}
+		nodes, err := Make[node](m, n, n)
+		if err != nil {
+			return nil, err
+		}
+		t = &Table{nodes: nodes}
 	}
 	t.kind, t.free = KindTable, int32(n-1)
 	return t, nil
@@ -214,8 +218,10 @@ func (t *Table) add(m *Machine, key, value Value) (err error) {
 			return err
 		}
 	}
-	if t.index == nil && key.isObject() {
-		t.addIndex()
+	if t.index == nil && (key.isObject() || len(t.nodes) > itemsPerPoll && t.isCrowded(key)) {
+		if err := t.addLargeIndex(m); err != nil {
+			return err
+		}
 	}
 	if t.index != nil {
 		return t.addIndexed(m, key, value)
@@ -270,7 +276,11 @@ func (t *Table) resize(m *Machine, size int) error {
 	if err := m.allocate(sizeOf(size, nodeSize)); err != nil {
 		return err
 	}
-	old, moved := t.nodes, Table{nodes: make([]node, size), free: int32(size - 1)}
+	nodes, err := Make[node](m, size, size)
+	if err != nil {
+		return err
+	}
+	old, moved := t.nodes, Table{nodes: nodes, free: int32(size - 1)}
 	if err := moved.fill(m, t); err != nil {
 		return err
 	}
@@ -295,7 +305,9 @@ func (t *Table) fill(m *Machine, source *Table) error {
 	}
 	for i := range from {
 		if n := &from[i]; !n.key.IsNull() && t.place(n.key, n.value) > longChain && len(t.nodes) > smallTable {
-			clear(t.nodes)
+			if err := wipe(m, t.nodes); err != nil {
+				return err
+			}
 			return t.fillIndexed(m, from)
 		}
 		if err := m.interruptedAt(i); err != nil {
@@ -328,8 +340,11 @@ func (t *Table) Delete(m *Machine, key Value) (value Value, found bool, err erro
 // Clear removes every key.
 func (t *Table) Clear(m *Machine) error {
 	size := len(t.nodes)
+	if size > itemsPerPoll {
+		t.nodes = make([]node, minNodes) // quicker than to clear them
+	}
 	clear(t.nodes)
-	t.used, t.index, t.free, t.first = 0, nil, int32(size-1), 0
+	t.used, t.index, t.free, t.first = 0, nil, int32(len(t.nodes)-1), 0
 	if size == minNodes {
 		return nil
 	}

@@ -52,11 +52,50 @@ func (t *Table) addIndex() {
 	}
 }
 
-func (t *Table) link(i int32) {
-	head := t.index.bucket(t.nodes[i].key)
-	t.nodes[i].next, *head = *head, ^i
-	t.index.end = i + 1
+// isCrowded reports whether key would make a chain so long that a search would
+// soon add an index. A search cannot be interrupted while it does that.
+func (t *Table) isCrowded(key Value) bool {
+	length := 0
+	for i := t.home(key); i >= 0 && length < longChain; i = t.nodes[i].next - 1 {
+		length++
+	}
+	return length == longChain
 }
+
+// addLargeIndex is addIndex, unless a context ends first. It works on a copy of
+// the links, so as to leave the table as it was in that case.
+func (t *Table) addLargeIndex(m *Machine) error {
+	size := len(t.nodes)
+	if size <= itemsPerPoll {
+		t.addIndex()
+		return nil
+	}
+	links, err := Make[int32](m, size, size)
+	index := newIndex(size)
+	for i := 0; i < size && err == nil; i++ {
+		if key := t.nodes[i].key; !key.IsNull() {
+			index.link(key, int32(i), &links[i])
+		}
+		err = m.interruptedAt(i)
+	}
+	if err != nil {
+		return err
+	}
+	for i, next := range links {
+		t.nodes[i].next = next
+	}
+	t.index = index
+	return nil
+}
+
+// link puts node i, which has the given key and link, at the head of its bucket.
+func (x *tableIndex) link(key Value, i int32, next *int32) {
+	head := x.bucket(key)
+	*next, *head = *head, ^i
+	x.end = i + 1
+}
+
+func (t *Table) link(i int32) { t.index.link(t.nodes[i].key, i, &t.nodes[i].next) }
 
 func (t *Table) unlink(i int32) {
 	link := t.index.bucket(t.nodes[i].key)

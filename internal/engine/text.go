@@ -9,6 +9,7 @@ package engine
 // filled and never change again. No value is longer than that.
 
 import (
+	"cmp"
 	"strings"
 	"unsafe"
 )
@@ -36,8 +37,23 @@ var chars = func() (all [256]Value) {
 // newBuffer returns a buffer that has room for capacity bytes, of which the
 // caller is to fill size.
 func newBuffer(size, capacity int, flags objectFlags) *textBuffer {
-	// One word more than the header keeps the pointer to the bytes inside.
-	words := make([]uint32, (textHeaderSize+max(capacity, 1)+3)/4)
+	return bufferIn(make([]uint32, bufferWords(capacity)), size, capacity, flags)
+}
+
+// newLongBuffer is newBuffer for a capacity that may be large.
+func (m *Machine) newLongBuffer(size, capacity int, flags objectFlags) (*textBuffer, error) {
+	words, err := Make[uint32](m, bufferWords(capacity), bufferWords(capacity))
+	if err != nil {
+		return nil, err
+	}
+	return bufferIn(words, size, capacity, flags), nil
+}
+
+// bufferWords is at least one more than the header takes, which keeps the
+// pointer to the bytes inside.
+func bufferWords(capacity int) int { return (textHeaderSize + max(capacity, 1) + 3) / 4 }
+
+func bufferIn(words []uint32, size, capacity int, flags objectFlags) *textBuffer {
 	b := (*textBuffer)(unsafe.Pointer(unsafe.SliceData(words)))
 	b.kind, b.flags, b.serial, b.capacity = KindString, flags, uint32(size), uint32(capacity)
 	return b
@@ -104,24 +120,29 @@ func (m *Machine) NewString(s string) (Value, error) {
 	if len(s) <= bytesPerPoll {
 		return copyText(s, 0), nil
 	}
-	b := newBuffer(len(s), len(s), 0)
-	err := m.copyLongText(b.bytes(), s, "")
-	return b.seal(), err
+	b, err := m.joinLongText(s, "", len(s), 0)
+	if err != nil {
+		return Value{}, err
+	}
+	return b.seal(), nil
 }
 
 // NewStringFromBytes returns a copy of b.
 func (m *Machine) NewStringFromBytes(b []byte) (Value, error) { return m.NewString(borrow(b)) }
 
-// EditString returns a copy of s that edit has changed. It must not keep the bytes.
-func (m *Machine) EditString(s string, edit func(text []byte)) (Value, error) {
-	if err := m.allocate(textHeaderSize + len(s)); err != nil {
+// BuildString returns the string of size bytes that fill writes. It must not
+// keep them.
+func (m *Machine) BuildString(size int, fill func(text []byte) error) (Value, error) {
+	if err := m.allocate(textHeaderSize + sizeOf(size, 1)); err != nil {
 		return Value{}, err
 	}
-	b := newBuffer(len(s), len(s), 0)
-	if err := m.copyLongText(b.bytes(), s, ""); err != nil {
+	b, err := m.newLongBuffer(size, size, 0)
+	if err == nil {
+		err = fill(b.bytes())
+	}
+	if err != nil {
 		return Value{}, err
 	}
-	edit(b.bytes())
 	return b.seal(), nil
 }
 
@@ -170,7 +191,11 @@ func (m *Machine) appendText(head Value, tail string, spare int) (*textBuffer, e
 	latest := b.flags&flagJoined != 0 && int(b.serial) == start
 	if latest && len(tail) <= int(b.capacity)-start {
 		b.serial += uint32(len(tail))
-		copy(b.bytes()[start:], tail)
+		if len(tail) <= bytesPerPoll {
+			copy(b.bytes()[start:], tail)
+		} else if err := m.fillText(b.bytes()[start:], tail); err != nil {
+			return nil, err
+		}
 		return b, m.ChargeBytes(len(tail))
 	}
 	if size := start + len(tail); latest && size >= minGrowingText {
@@ -189,27 +214,27 @@ func (m *Machine) joinText(head, tail string, spare int) (*textBuffer, error) {
 	if err := m.allocate(textHeaderSize + capacity); err != nil {
 		return nil, err
 	}
-	b := newBuffer(size, capacity, flagJoined)
 	if size > bytesPerPoll {
-		return b, m.copyLongText(b.bytes(), head, tail)
+		return m.joinLongText(head, tail, capacity, flagJoined)
 	}
+	b := newBuffer(size, capacity, flagJoined)
 	copy(b.bytes(), head)
 	copy(b.bytes()[len(head):], tail)
 	return b, nil
 }
 
-// copyLongText copies head and then tail into dst, unless a context ends first.
-func (m *Machine) copyLongText(dst []byte, head, tail string) error {
-	for _, s := range [...]string{head, tail} {
-		for ; len(s) > bytesPerPoll; dst, s = dst[bytesPerPoll:], s[bytesPerPoll:] {
-			if err := m.interrupted(); err != nil {
-				return err
-			}
-			copy(dst, s[:bytesPerPoll])
-		}
-		dst = dst[copy(dst, s):]
+// joinLongText is the copying of joinText, unless a context ends first.
+func (m *Machine) joinLongText(head, tail string, capacity int, flags objectFlags) (*textBuffer, error) {
+	b, err := m.newLongBuffer(len(head)+len(tail), capacity, flags)
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	return b, cmp.Or(m.fillText(b.bytes(), head), m.fillText(b.bytes()[len(head):], tail))
+}
+
+// fillText is [Copy] for a string.
+func (m *Machine) fillText(dst []byte, s string) error {
+	return Copy(m, dst, unsafe.Slice(unsafe.StringData(s), len(s)))
 }
 
 // identical reports whether x and y are the same key: the same object, equal

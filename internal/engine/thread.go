@@ -1,5 +1,7 @@
 package engine
 
+import "cmp"
+
 // A Thread is a stack of calls. It is plain data: the loop switches threads by
 // changing Machine.thread, and none has a goroutine.
 //
@@ -70,6 +72,9 @@ const (
 
 // maxStack is the most registers in one thread: 256 MiB of them.
 const maxStack = min(1<<24, MaxObjectSize/valueSize/2)
+
+// The room that a machine's main thread starts with.
+const startRegisters, startFrames = 32, 8
 
 func (m *Machine) newThread(root *Table, registers, frames int) *Thread {
 	m.note(threadSize + registers*valueSize + frames*frameSize)
@@ -149,13 +154,16 @@ func (t *Thread) growStack(n int) error {
 	if err := t.m.Reserve(size * valueSize); err != nil {
 		return err
 	}
-	t.moveStack(size)
-	return nil
+	moved, err := resized(t.m, t.stack, size, size)
+	if err == nil {
+		t.moveStack(moved)
+	}
+	return err
 }
 
-func (t *Thread) moveStack(size int) {
-	old, moved := t.stack, make([]Value, size)
-	copy(moved, old)
+// moveStack replaces the stack by one that holds its live registers.
+func (t *Thread) moveStack(moved []Value) {
+	old := t.stack
 	for i := range t.Depth() + 1 {
 		t.frames[i].regs = &moved[indexOf(old, t.frames[i].regs)]
 	}
@@ -178,10 +186,11 @@ func (t *Thread) growFrames() error {
 	if err := t.m.Reserve(size * frameSize); err != nil {
 		return err
 	}
-	moved := make([]frame, size)
-	copy(moved, t.frames)
-	t.setFrames(moved, depth)
-	return nil
+	moved, err := resized(t.m, t.frames, size, size)
+	if err == nil {
+		t.setFrames(moved, depth)
+	}
+	return err
 }
 
 // hasRoom reports whether there is room for a frame whose registers end at index top.
@@ -189,12 +198,12 @@ func (t *Thread) hasRoom(top int) bool { return t.frame != t.lastFrame && top < 
 
 func (t *Thread) needRoom(top int) (err error) {
 	if t.frame == t.lastFrame || top >= len(t.stack) {
-		err = t.makeRoom(top)
+		err = t.grow(top)
 	}
 	return
 }
 
-func (t *Thread) makeRoom(top int) error {
+func (t *Thread) grow(top int) error {
 	if t.frame == t.lastFrame {
 		if err := t.growFrames(); err != nil {
 			return err
@@ -248,24 +257,23 @@ func (t *Thread) release(f *frame) {
 
 // dropStale clears what finished calls have left behind, which would otherwise
 // stay alive unseen.
-func (t *Thread) dropStale() {
+func (t *Thread) dropStale() error {
 	depth := t.Depth()
-	clear(t.stack[t.liveTop():])
-	clear(t.frames[depth+1:])
 	for i := range t.frames[:depth+1] {
 		if f := &t.frames[i]; f.closure != nil {
 			f.native = nil
 		}
 	}
+	return cmp.Or(wipe(t.m, t.stack[t.liveTop():]), wipe(t.m, t.frames[depth+1:]))
 }
 
 // shrink gives back what a deep recursion has left in a thread with no calls.
 func (t *Thread) shrink() {
-	const registers, frames = 1 << 12, 1 << 10
-	if len(t.stack) > registers {
-		t.moveStack(registers)
+	if len(t.frames) > 1<<10 {
+		t.setFrames(append(make([]frame, 0, startFrames), t.frames[0])[:startFrames], 0)
 	}
-	if len(t.frames) > frames {
-		t.setFrames(append(make([]frame, 0, frames), t.frames[0])[:frames], 0)
+	if len(t.stack) > itemsPerPoll {
+		t.moveStack(make([]Value, startRegisters))
+		t.staged = 0
 	}
 }

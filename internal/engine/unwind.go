@@ -26,6 +26,9 @@ func (t *Thread) pushTrapOp(in *instr) error {
 		if err := t.m.Reserve(sizeOf(2*len(t.traps), trapSize)); err != nil {
 			return err
 		}
+		if err := makeRoom(t.m, &t.traps); err != nil {
+			return err
+		}
 	}
 	t.traps = append(t.traps, trap{handler: in.target(), depth: int32(t.Depth()), target: in.d})
 	t.frame.flags |= frameTraps
@@ -80,7 +83,7 @@ func (m *Machine) caught(e *Error) Value {
 	}
 	m.note(kept.size + e.value.textLen())
 	message := copyText(e.value.text(), flagHostError)
-	m.hostErrors.put(weak.Make(message.ref), kept, func(p weak.Pointer[header], _ hostError) bool { return p.Value() == nil })
+	m.hostErrors.put(m, weak.Make(message.ref), kept, func(p weak.Pointer[header], _ hostError) bool { return p.Value() == nil })
 	return message
 }
 
@@ -122,6 +125,9 @@ func (m *Machine) unwind(err error) error {
 		e = m.toError(e)
 		var l link
 		for t.Depth() >= depth {
+			if len(e.trace) >= traceHead {
+				e.omitted += t.skipPlainFrames(depth + traceTail - 1)
+			}
 			e.record(t, t.Depth()-depth)
 			l = t.abandon(e)
 		}
@@ -158,7 +164,7 @@ func (t *Thread) nearestStop() (depth int, trapped bool) {
 // catch jumps to the latest trap, which is that of the frame at depth. It
 // reports false if a debug hook has stopped the script on the way.
 func (t *Thread) catch(e *Error, depth int) bool {
-	for t.Depth() > depth {
+	for t.skipPlainFrames(depth); t.Depth() > depth; t.skipPlainFrames(depth) {
 		t.abandon(e)
 	}
 	if t.m.abort != nil {
@@ -182,6 +188,18 @@ func (t *Thread) abandon(e *Error) link {
 		t.callReturnHooks(e.value)
 	}
 	return t.pop()
+}
+
+// skipPlainFrames is abandon for a run of frames above depth that need nothing
+// done for them. It returns how many there were.
+func (t *Thread) skipPlainFrames(depth int) int {
+	top := t.Depth()
+	kept := top
+	for kept > depth && t.frames[kept].flags&^framePolls == 0 && !t.m.stepwise {
+		kept--
+	}
+	t.frame = &t.frames[kept]
+	return top - kept
 }
 
 // report shows an error that is about to leave a call to whoever asked.

@@ -80,5 +80,5 @@ func (m *Machine) Wrapper(key HostKey) (Value, bool) {
 
 // SetWrapper makes obj stand for a Go object for as long as obj lives.
 func (m *Machine) SetWrapper(key HostKey, obj Value) {
-	m.wrappers.put(key, weak.Make(obj.ref), func(_ HostKey, p weak.Pointer[header]) bool { return p.Value() == nil })
+	m.wrappers.put(m, key, weak.Make(obj.ref), func(_ HostKey, p weak.Pointer[header]) bool { return p.Value() == nil })
 }

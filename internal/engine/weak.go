@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"maps"
 	"slices"
 	"weak"
 )
@@ -69,7 +68,7 @@ func (m *Machine) Weak(v Value) Value {
 	if v.is(KindString) || v.ref.flags&flagShared != 0 {
 		w.lasting = v.ref
 	}
-	m.weakRefs.put(key, weak.Make(w), func(_ weakKey, w weak.Pointer[WeakRef]) bool { return w.Value() == nil })
+	m.weakRefs.put(m, key, weak.Make(w), func(_ weakKey, w weak.Pointer[WeakRef]) bool { return w.Value() == nil })
 	return w.Value()
 }
 
@@ -114,7 +113,11 @@ func (m *Machine) hold(obj *header) {
 	}
 	obj.flags |= flagHeld
 	if len(m.held) == cap(m.held) {
-		m.held = slices.DeleteFunc(m.held, func(p weak.Pointer[header]) bool { return p.Value() == nil })
+		i := 0
+		m.held = slices.DeleteFunc(m.held, func(p weak.Pointer[header]) bool {
+			i++
+			return m.abort == nil && m.interruptedAt(i) == nil && p.Value() == nil
+		})
 		m.held = slices.Grow(m.held, len(m.held))
 	}
 	m.held = append(m.held, weak.Make(obj))
@@ -126,13 +129,26 @@ type sweptMap[K, V comparable] struct {
 	sweepAt int
 }
 
-func (s *sweptMap[K, V]) put(key K, value V, dead func(K, V) bool) {
+func (s *sweptMap[K, V]) put(m *Machine, key K, value V, dead func(K, V) bool) {
+	if s.entries == nil {
+		s.entries = make(map[K]V)
+	}
 	if len(s.entries) >= s.sweepAt {
-		if s.entries == nil {
-			s.entries = make(map[K]V)
-		}
-		maps.DeleteFunc(s.entries, dead)
-		s.sweepAt = 2*len(s.entries) + 64
+		s.sweep(m, dead)
 	}
 	s.entries[key] = value
+}
+
+// sweep leaves the rest to the next put if a context ends.
+func (s *sweptMap[K, V]) sweep(m *Machine, dead func(K, V) bool) {
+	i := 0
+	for key, value := range s.entries {
+		if i++; m.interruptedAt(i) != nil {
+			return
+		}
+		if dead(key, value) {
+			delete(s.entries, key)
+		}
+	}
+	s.sweepAt = 2*len(s.entries) + 64
 }

@@ -9,53 +9,77 @@ import (
 // Constants shows a machine's const table to the compiler.
 type Constants struct {
 	Machine *engine.Machine
-	Err     error // the first failure to define a constant
+	Err     error // the first failure; after it the table is left alone
 
+	errand  *engine.Errand // that the compiler runs in, if any
 	externs []engine.Value
 	ids     map[engine.Value]int
 }
 
+func (c *Constants) visit(use func() error) {
+	if c.Err == nil {
+		c.Err = c.errand.Visit(use)
+	}
+}
+
 // Lookup implements [compiler.Constants].
 func (c *Constants) Lookup(name string) (value bytecode.Literal, isEnum, ok bool) {
-	v, ok := c.Machine.Consts.Field(name)
-	if isEnum = v.Table() != nil; ok && !isEnum {
-		value = c.literal(v)
-	}
+	c.visit(func() error {
+		var v engine.Value
+		v, ok = c.Machine.Consts.Field(name)
+		if isEnum = v.Table() != nil; ok && !isEnum {
+			value = c.literal(v)
+		}
+		return nil
+	})
 	return value, isEnum, ok
 }
 
 // Member implements [compiler.Constants].
-func (c *Constants) Member(enum, name string) (bytecode.Literal, bool) {
-	members, _ := c.Machine.Consts.Field(enum)
-	if members.Table() == nil {
-		return bytecode.Literal{}, false
-	}
-	v, ok := members.Table().Field(name)
-	return c.literal(v), ok
+func (c *Constants) Member(enum, name string) (value bytecode.Literal, ok bool) {
+	c.visit(func() error {
+		if members, _ := c.Machine.Consts.Field(enum); members.Table() != nil {
+			var v engine.Value
+			v, ok = members.Table().Field(name)
+			value = c.literal(v)
+		}
+		return nil
+	})
+	return value, ok
 }
 
 // DefineConst implements [compiler.Constants].
 func (c *Constants) DefineConst(name string, value bytecode.Literal) {
-	c.put(c.Machine.Consts, name, c.Machine.Literal(value))
+	c.visit(func() error { return c.putLiteral(c.Machine.Consts, name, value) })
 }
 
 // DefineEnum implements [compiler.Constants].
 func (c *Constants) DefineEnum(name string, members []compiler.Member) {
-	enum, err := c.Machine.NewTable(0)
-	if err != nil {
-		c.Err = err
-		return
-	}
+	var enum *engine.Table
+	c.visit(func() (err error) {
+		enum, err = c.Machine.NewTable(0)
+		return err
+	})
 	for _, member := range members {
-		c.put(enum, member.Name, c.Machine.Literal(member.Value))
+		c.visit(func() error { return c.putLiteral(enum, member.Name, member.Value) })
 	}
-	c.put(c.Machine.Consts, name, enum.Value())
+	c.visit(func() error { return c.put(c.Machine.Consts, name, enum.Value()) })
 }
 
-func (c *Constants) put(table *engine.Table, name string, v engine.Value) {
-	if c.Err == nil {
-		c.Err = table.Put(c.Machine, c.Machine.Name(name), v)
+func (c *Constants) putLiteral(table *engine.Table, name string, value bytecode.Literal) error {
+	v, err := c.Machine.Literal(value)
+	if err != nil {
+		return err
 	}
+	return c.put(table, name, v)
+}
+
+func (c *Constants) put(table *engine.Table, name string, v engine.Value) error {
+	key, err := c.Machine.ScriptName(name)
+	if err != nil {
+		return err
+	}
+	return table.Put(c.Machine, key, v)
 }
 
 func (c *Constants) literal(v engine.Value) bytecode.Literal {

@@ -3,6 +3,7 @@ package load
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -12,10 +13,13 @@ import (
 	"github.com/filbert-vm/filbert/internal/engine"
 )
 
+// longInput is a size of code that can take a millisecond to decode or compile.
+const longInput = 8 << 10
+
 // Bytes loads a file's content: source, a closure stream, or the entry of a
 // bundle.
 func Bytes(m *engine.Machine, name string, data []byte) (engine.Value, error) {
-	file, err := Decode(name, data)
+	file, err := engine.Await(m, len(data) > longInput, func(*engine.Errand) (*bytecode.File, error) { return Decode(name, data) })
 	switch {
 	case err != nil:
 		return engine.Value{}, err
@@ -84,7 +88,11 @@ func String(m *engine.Machine, name, src string) (engine.Value, error) {
 	if err := m.ChargeBytes(len(src)); err != nil {
 		return engine.Value{}, err
 	}
-	return compile(m, name, []byte(src), true)
+	own, err := engine.Await(m, len(src) > longInput, func(*engine.Errand) ([]byte, error) { return []byte(src), nil })
+	if err != nil {
+		return engine.Value{}, err
+	}
+	return compile(m, name, own, true)
 }
 
 // ScriptError returns the error that a script should get for a failed load: the
@@ -124,11 +132,14 @@ func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value
 	consts := &Constants{Machine: m}
 	options := Options(&m.Config)
 	options.Debug, options.Raw, options.Constants = m.DebugInfo, raw, consts
-	options.Progress = func(bytes int) error { return m.Charge(bytes / sourceBytesPerStep) }
-	file, err := compiler.Compile(name, src, options)
-	if err == nil {
-		err = consts.Err
-	}
+	file, err := engine.Await(m, len(src) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
+		consts.errand = e
+		options.Progress = func(bytes int) error {
+			return e.Visit(func() error { return m.Charge(bytes / sourceBytesPerStep) })
+		}
+		file, err := compiler.Compile(name, src, options)
+		return file, cmp.Or(err, consts.Err)
+	})
 	if err != nil {
 		return engine.Value{}, err
 	}
