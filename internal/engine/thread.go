@@ -156,6 +156,9 @@ func (t *Thread) growStack(n int) error {
 	}
 	moved, err := resized(t.m, t.stack, size, size)
 	if err == nil {
+		err = wipe(t.m, t.frames[t.Depth()+1:]) // they would keep the old stack alive
+	}
+	if err == nil {
 		t.moveStack(moved)
 	}
 	return err
@@ -170,7 +173,6 @@ func (t *Thread) moveStack(moved []Value) {
 	for o := t.open; o != nil; o = o.next {
 		o.value = &moved[indexOf(old, o.value)]
 	}
-	clear(t.frames[t.Depth()+1:])
 	t.setStack(moved)
 }
 
@@ -274,6 +276,7 @@ func (t *Thread) shrink() {
 	}
 	if len(t.stack) > itemsPerPoll {
 		t.moveStack(make([]Value, startRegisters))
+		clear(t.frames[1:])
 		t.staged = 0
 	}
 }
