@@ -70,7 +70,8 @@ func NewLibrary(funcs ...Func) Library {
 
 // A Sizer is a Go value that counts against the memory cap while a script holds
 // it, as a userdata or a live struct. The cap notices that it has grown at the
-// next count of live data, or at once if [Call.Reserve] is called first.
+// next count of live data, or at once if [Call.Reserve] is called first. A count
+// can run on another goroutine, while the one that uses the machine waits.
 type Sizer interface {
 	// MemorySize returns the bytes that the value keeps alive.
 	MemorySize() int

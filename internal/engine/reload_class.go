@@ -67,7 +67,7 @@ func (obj *Instance) takePrivateClass() {
 	m, private, members := revised.revision.m, c.duplicate(), *c.members
 	members.header, members.nodes, members.index = header{kind: KindTable}, slices.Clone(members.nodes), nil
 	if c.members.index != nil {
-		members.addIndex()
+		_ = members.addIndex() // copied nodes lead to no machine, so nothing interrupts it
 	}
 	private.header, private.members, private.base = header{kind: KindClass}, &members, c.shown()
 	private.revision = &revision{m: m, standIn: true, private: true}

@@ -67,7 +67,7 @@ func (m *Machine) NewTable(size int) (*Table, error) {
 		t = &both.Table
 		t.nodes = both.inline[:]
 	default:
-		nodes, err := Make[node](m, n, n)
+		nodes, err := m.newNodes(n)
 		if err != nil {
 			return nil, err
 		}
@@ -155,8 +155,7 @@ func (t *Table) find(key Value) int32 {
 				compared += key.textLen()
 			}
 		}
-		if length > longChain && len(t.nodes) > smallTable || compared > longSearch {
-			t.addIndex()
+		if (length > longChain && len(t.nodes) > smallTable || compared > longSearch) && t.addIndex() == nil {
 			return t.findIndexed(key)
 		}
 		i = n.next - 1
@@ -218,8 +217,8 @@ func (t *Table) add(m *Machine, key, value Value) (err error) {
 			return err
 		}
 	}
-	if t.index == nil && (key.isObject() || len(t.nodes) > itemsPerPoll && t.isCrowded(key)) {
-		if err := t.addLargeIndex(m); err != nil {
+	if t.index == nil && key.isObject() {
+		if err := t.addIndex(); err != nil {
 			return err
 		}
 	}
@@ -276,7 +275,7 @@ func (t *Table) resize(m *Machine, size int) error {
 	if err := m.allocate(sizeOf(size, nodeSize)); err != nil {
 		return err
 	}
-	nodes, err := Make[node](m, size, size)
+	nodes, err := m.newNodes(size)
 	if err != nil {
 		return err
 	}

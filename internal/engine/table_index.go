@@ -41,35 +41,44 @@ func (x *tableIndex) bucket(key Value) *int32 {
 	return &x.buckets[hash&uint64(len(x.buckets)-1)]
 }
 
-// addIndex indexes the nodes where they are, which is safe during a foreach.
-func (t *Table) addIndex() {
-	t.index = newIndex(len(t.nodes))
+// newNodes returns size empty nodes. Those of a large table hide one more, which
+// leads to the machine: a search may have to add an index, and has no other way
+// to learn that a context has ended.
+func (m *Machine) newNodes(size int) ([]node, error) {
+	if size <= itemsPerPoll {
+		return make([]node, size), nil
+	}
+	nodes, err := Make[node](m, size+1, size+1)
+	if err != nil {
+		return nil, err
+	}
+	nodes[size].key = m.main.Value()
+	return nodes[:size], nil
+}
+
+// addIndex indexes the nodes where they are, which is safe during a foreach. If
+// a context ends first, it leaves the table as it was.
+func (t *Table) addIndex() error {
+	size := len(t.nodes)
+	if hidden := t.nodes[size:cap(t.nodes)]; len(hidden) > 0 && hidden[0].key.is(KindThread) {
+		return t.addLargeIndex(hidden[0].key.Thread().m)
+	}
+	t.index = newIndex(size)
 	for i := range t.nodes {
 		t.nodes[i].next = 0
 		if !t.nodes[i].key.IsNull() {
 			t.link(int32(i))
 		}
 	}
+	return nil
 }
 
-// isCrowded reports whether key would make a chain so long that a search would
-// soon add an index. A search cannot be interrupted while it does that.
-func (t *Table) isCrowded(key Value) bool {
-	length := 0
-	for i := t.home(key); i >= 0 && length < longChain; i = t.nodes[i].next - 1 {
-		length++
-	}
-	return length == longChain
-}
-
-// addLargeIndex is addIndex, unless a context ends first. It works on a copy of
-// the links, so as to leave the table as it was in that case.
+// addLargeIndex does the slow part on links of its own.
 func (t *Table) addLargeIndex(m *Machine) error {
-	size := len(t.nodes)
-	if size <= itemsPerPoll {
-		t.addIndex()
-		return nil
+	if m.abort != nil {
+		return m.abort
 	}
+	size := len(t.nodes)
 	links, err := Make[int32](m, size, size)
 	index := newIndex(size)
 	for i := 0; i < size && err == nil; i++ {
