@@ -3,6 +3,7 @@ package stdlib
 import (
 	"cmp"
 	"io"
+	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/load"
@@ -169,16 +170,22 @@ func printTo(t *engine.Thread, w io.Writer) (engine.Value, error) {
 	return nothing, writeText(t.Machine(), w, text.Text())
 }
 
-// writeText writes a chunk at a time. As in sq, the text ends at its first NUL.
+// writeText writes about a chunk at a time, and splits no character. As in sq,
+// the text ends at its first NUL.
 func writeText(m *engine.Machine, w io.Writer, text string) error {
-	for ; ; text = text[chunkSize:] {
-		part := engine.CString(text[:min(len(text), chunkSize)])
+	for {
+		n := min(len(text), chunkSize)
+		for n < min(len(text), chunkSize+utf8.UTFMax) && !utf8.RuneStart(text[n]) {
+			n++
+		}
+		part := engine.CString(text[:n])
 		if err := m.ChargeBytes(len(part)); err != nil {
 			return err
 		}
-		if _, err := io.WriteString(w, part); err != nil || len(part) < chunkSize {
+		if _, err := io.WriteString(w, part); err != nil || len(part) < n || n == len(text) {
 			return err
 		}
+		text = text[n:]
 	}
 }
 

@@ -86,7 +86,7 @@ func appendDirective(out *spill, dst []byte, s string, arg engine.Value) (_ []by
 			return dst, rest, err
 		}
 	}
-	if dst, err = out.append(dst, ""); err != nil { // what follows is short
+	if dst, err = out.trim(dst); err != nil { // what follows is short
 		return nil, "", err
 	}
 	switch d.Kind() {

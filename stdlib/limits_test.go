@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
+	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/stdlib"
 	"github.com/filbert-vm/filbert/vm"
@@ -140,6 +142,25 @@ func TestLongOutputEndsAtNul(t *testing.T) {
 	}
 	if want := strings.Repeat("a", mebibyte) + "b" + strings.Repeat(" ", mebibyte); out.String() != want {
 		t.Errorf("got %d bytes, want %d", out.Len(), len(want))
+	}
+}
+
+// A logger keeps each write apart.
+type logger []string
+
+func (l *logger) Write(p []byte) (int, error) {
+	*l = append(*l, string(p))
+	return len(p), nil
+}
+
+func TestLongOutputSplitsNoCharacter(t *testing.T) {
+	var writes logger
+	text := strings.Repeat("€", 100_000)
+	if _, err := vm.LoadString("test.nut", `print(vargv[0])`, vm.WithStdout(&writes)).Call(text); err != nil {
+		t.Fatal(err)
+	}
+	if strings.Join(writes, "") != text || slices.ContainsFunc(writes, func(s string) bool { return !utf8.ValidString(s) }) {
+		t.Errorf("the %d writes are not the text in whole characters", len(writes))
 	}
 }
 

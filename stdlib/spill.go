@@ -28,6 +28,9 @@ func (out *spill) append(scratch []byte, s string) ([]byte, error) {
 	return scratch[:0], copyBytes(m, out.text[start+copy(out.text[start:], scratch):], s)
 }
 
+// trim empties scratch if direct appends have taken it past a chunk.
+func (out *spill) trim(scratch []byte) ([]byte, error) { return out.append(scratch, "") }
+
 // finish returns the string of a first run that left rest in its scratch. If
 // anything has spilled, it calls again for the second run.
 func (out *spill) finish(rest []byte, again func(out *spill) (rest []byte, err error)) (engine.Value, error) {

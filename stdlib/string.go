@@ -155,7 +155,7 @@ func appendEscapedText(out *spill, dst []byte, text string) (_ []byte, err error
 			dst = appendEscaped(dst, text[i])
 		}
 		if text, err = text[n:], out.m.ChargeItems(n); err == nil {
-			dst, err = out.append(dst, "")
+			dst, err = out.trim(dst)
 		}
 	}
 	return dst, err

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -50,6 +51,7 @@ func TestLongWorkLooksAtTheContext(t *testing.T) {
 		{table, `start(); t[t] <- 1`, `!(t in t) && t.len() == 98000 && t[97999] == 97999`},
 		{table, `for (local i = 1; i < 60; i++) t[i << 20] <- i; start(); for (local i = 60; i < 70; i++) t[i << 20] <- i`, `t[59 << 20] == 59`},
 		{table + `; k <- @(c) repeat("a", 40000) + c + "z"; t[k("b")] <- 1; key <- k("c")`, `start(); key in t`, `t[k("b")] == 1 && !(key in t)`},
+		{`f <- compilestring(repeat("x = 1;", 6 << 14)); x <- 0`, `start(); f()`, `f() == null && x == 1`},
 		{`f <- compilestring(repeat("x = [];", 7 << 12)); x <- 0; f()`, `start(); f()`, `true`},
 		{table + `; for (local i = 98000; i < 131070; i++) t[i] <- i`, `start(); for (local i = 1; i < 9; i++) t[-i] <- 0`, `t[131069] == 131069 && t.len() == t.keys().len()`},
 		{`t <- {}; for (local i = 0; i < 400; i++) t = {}.setdelegate(t); s <- repeat("a", 1 << 20)`, `start(); t[s]`, `true`},
@@ -108,6 +110,23 @@ func TestMachineWorksWhereverItIsCancelled(t *testing.T) {
 	}
 }
 
+func TestCancellationEndsWithItsCall(t *testing.T) {
+	var cancel context.CancelFunc
+	m := machineWith(t, globals{"cancel": func() { cancel() }})
+	// Go keeps what is thrown, so now and then the machine sweeps a long list of it.
+	failing, next := m.LoadString("test.nut", `local e = {}; cancel(); throw e`), m.LoadString("test.nut", `return 1`)
+	var kept []error
+	for i := range 20_000 {
+		var ctx context.Context
+		ctx, cancel = context.WithCancel(t.Context())
+		kept = append(kept, errorOf(failing.CallContext(ctx)))
+		if cancel(); outcome(next.Call()) != "1" {
+			t.Fatalf("call %d was cancelled by the one before", i)
+		}
+	}
+	runtime.KeepAlive(kept)
+}
+
 // BenchmarkCancel reports how long a script goes on after its context is
 // cancelled, and after its deadline, at a random moment of its first 100 ms.
 func BenchmarkCancel(b *testing.B) {
@@ -141,7 +160,7 @@ func BenchmarkCancel(b *testing.B) {
 				slices.Sort(delays)
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(delays[len(delays)/2].Seconds()*1e3, "median-ms")
-				b.ReportMetric(delays[len(delays)*99/100].Seconds()*1e3, "p99-ms")
+				b.ReportMetric(delays[(len(delays)-1)*99/100].Seconds()*1e3, "p99-ms")
 				b.ReportMetric(delays[len(delays)-1].Seconds()*1e3, "worst-ms")
 			})
 		}

@@ -165,6 +165,7 @@ func TestCheapStepsCannotBeMadeSlow(t *testing.T) {
 		{indexed + `; f <- compilestring("", long)`, `f.getinfos()`},
 		{indexed, `try assert(false, long) catch (e) {}`},
 		{indexed + `; long = "\0" + long`, `compilestring(long)`},
+		{`first <- t <- {}; for (local i = 0; i < 70000; i++) t = {}.setdelegate(t)`, `try first.setdelegate(t) catch (e) {}`},
 		{`f <- compilestring(repeat("{local a}", 9 << 16) + "; getstackinfos(1)")`, `f()`},
 	} {
 		if steps := stepsOf(t, c.setup, c.work); steps < 4000 {

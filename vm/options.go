@@ -49,6 +49,8 @@ func WithMaxSteps(n int64) Option { return func(s *settings) { s.MaxSteps = max(
 
 // WithMaxMemory stops a script with [ErrMemoryLimit] when the machine's live
 // data would take more than n bytes. Zero, the default, means no limit.
+//
+// Under a cap, callbacks and threads nest at most 1,000 deep and not 10,000.
 func WithMaxMemory(n int64) Option { return func(s *settings) { s.MaxMemory = max(n, 0) } }
 
 // WithMaxDepth makes a call that is more than n deep throw "stack overflow".

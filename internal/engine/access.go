@@ -145,11 +145,11 @@ func (t *Thread) askDelegates(obj Value, which metamethod, args ...Value) (Value
 func (m *Machine) linksWith(which metamethod, d *Table) (links *Array, err error) {
 	for hops := 0; d.delegate != nil && err == nil; d, hops = d.delegate, hops+1 {
 		if _, ok := d.Value().metamethod(which); !ok {
-			err = m.interruptedAt(hops)
+			err = m.checkContextAt(hops)
 		} else if links == nil {
 			links, err = m.ArrayOf([]Value{d.Value()})
 		} else {
-			err = cmp.Or(links.Append(m, d.Value()), m.interruptedAt(hops))
+			err = cmp.Or(links.Append(m, d.Value()), m.checkContextAt(hops))
 		}
 	}
 	return links, err

@@ -109,7 +109,7 @@ func (a *Array) truncate(m *Machine, length int) (err error) {
 		kept := max(length, len(a.items)-itemsPerShift)
 		clear(a.items[kept:])
 		if a.items = a.items[:kept]; kept > length {
-			err = m.interrupted()
+			err = m.CheckContext()
 		}
 	}
 	return err
@@ -140,7 +140,7 @@ func (a *Array) Extend(m *Machine, tail *Array) error {
 	}
 	for done := 0; done < added && err == nil; {
 		done += copy(a.items[start+done:], tail.items[done:min(added, done+itemsPerShift)])
-		if done < added && m.interrupted() != nil {
+		if done < added && m.CheckContext() != nil {
 			a.items, err = a.items[:start+done], m.abort
 		}
 	}
@@ -158,7 +158,7 @@ func (a *Array) Insert(m *Machine, at int, v Value) error {
 		to := max(at, from-itemsPerShift)
 		copy(a.items[to+1:], a.items[to:from])
 		if a.items[to], from = v, to; from > at {
-			err = m.interrupted()
+			err = m.CheckContext()
 		}
 	}
 	return err
@@ -172,7 +172,7 @@ func (a *Array) Remove(m *Machine, at int) error {
 		to := min(last, at+itemsPerShift)
 		copy(a.items[at:to], a.items[at+1:])
 		if a.items[to], at = v, to; at < last {
-			err = m.interrupted()
+			err = m.CheckContext()
 		}
 	}
 	if err != nil {
@@ -187,7 +187,7 @@ func (a *Array) Reverse(m *Machine) error {
 	err := m.ChargeItems(len(items))
 	for i, j := 0, len(items)-1; i < j && err == nil; i, j = i+1, j-1 {
 		if items[i], items[j] = items[j], items[i]; i%itemsPerShift == itemsPerShift-1 {
-			err = m.interrupted()
+			err = m.CheckContext()
 		}
 	}
 	return err

@@ -28,7 +28,7 @@ func Make[T any](m *Machine, length, capacity int) ([]T, error) {
 // overlap it.
 func Copy[T any](m *Machine, dst, src []T) error {
 	for part := itemsIn[T](bytesPerPoll); len(src) > part; dst, src = dst[part:], src[part:] {
-		if err := m.interrupted(); err != nil {
+		if err := m.CheckContext(); err != nil {
 			return err
 		}
 		copy(dst, src[:part])
@@ -65,7 +65,7 @@ func makeRoom[T any](m *Machine, s *[]T) error {
 // wipe is clear.
 func wipe[T any](m *Machine, s []T) error {
 	for ; len(s) > itemsPerPoll; s = s[itemsPerPoll:] {
-		if err := m.interrupted(); err != nil {
+		if err := m.CheckContext(); err != nil {
 			return err
 		}
 		clear(s[:itemsPerPoll])

@@ -50,7 +50,7 @@ func (c *census) proceed() bool {
 
 func (c *census) poll() {
 	c.untilPoll = itemsPerPoll
-	c.check(c.m.interrupted())
+	c.check(c.m.CheckContext())
 }
 
 func (c *census) check(err error) { c.err = cmp.Or(c.err, err) }

@@ -142,15 +142,15 @@ func (c *Class) Put(m *Machine, key, value Value, static bool) (bool, error) {
 	if c.locked && !isMethod {
 		return false, nil
 	}
-	if err := cmp.Or(makeRoom(m, &c.fields), makeRoom(m, &c.defaults), makeRoom(m, &c.methods)); err != nil {
-		return true, err
-	}
 	i, isField, found := c.find(key)
 	switch {
 	case found && isField:
 		c.defaults[i] = value
 		return true, nil
 	case !isMethod:
+		if err := cmp.Or(makeRoom(m, &c.fields), makeRoom(m, &c.defaults)); err != nil {
+			return true, err
+		}
 		if found {
 			c.methods[i].key = Value{}
 		}
@@ -170,6 +170,9 @@ func (c *Class) Put(m *Machine, key, value Value, static bool) (bool, error) {
 	if found {
 		c.methods[i].value = value
 		return true, nil
+	}
+	if err := makeRoom(m, &c.methods); err != nil {
+		return true, err
 	}
 	position := int32(len(c.methods))
 	if identical(key, constructorName) {

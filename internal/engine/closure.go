@@ -104,7 +104,7 @@ func (t *Thread) closureOp(in *instr) error {
 		} else {
 			c.outers[i] = t.capture(f.regs.at(register(o.Index)))
 		}
-		if err := t.m.interruptedAt(i); err != nil {
+		if err := t.m.checkContextAt(i); err != nil {
 			return err
 		}
 	}

@@ -125,14 +125,17 @@ func (m *Machine) fail(e entry, panicked any, err error) error {
 		m.runs, m.slice, e.thread.inHook = e.runs, slice{}, false
 	}
 	thrown := m.toError(err)
+	m.Hold(thrown.value)
 	if m.entries == 1 {
-		m.abort, e.thread.staged = nil, 0
+		e.thread.staged = 0
 		e.thread.shrink()
 		_ = e.thread.dropStale() // too little is left to be interrupted
-	} else if m.abort != ErrStepLimit && m.abort != ErrMemoryLimit { //nolint:errorlint // abort holds the bare error
-		m.abort = nil // the next poll finds it again, unless this call's context was the cause
 	}
-	m.Hold(thrown.value)
+	// This comes last, as any look at the context would set it again. An outer
+	// call's next poll does so, unless this call's context was the cause.
+	if m.entries == 1 || m.abort != ErrStepLimit && m.abort != ErrMemoryLimit { //nolint:errorlint // abort holds the bare error
+		m.abort = nil
+	}
 	return thrown
 }
 

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync"
@@ -11,6 +12,7 @@ import (
 // large object, a run of its collector, a decoder. It gets a goroutine, so that
 // the machine can leave it behind when the context ends. No script code runs there.
 type Errand struct {
+	m    *Machine
 	done chan struct{}
 	// mu gives the errand and the goroutine that waits for it turns at the machine.
 	mu        sync.Mutex
@@ -23,8 +25,7 @@ type Errand struct {
 // Since work may outlive the call, it must change nothing but its own result,
 // and use the machine only through [Errand.Visit].
 func Await[T any](m *Machine, long bool, work func(*Errand) (T, error)) (T, error) {
-	// A visit may call the tracers, which belong on this goroutine.
-	if !long || !slices.ContainsFunc(m.contexts, canEnd) || m.tracer != nil {
+	if !long || !slices.ContainsFunc(m.contexts, canEnd) {
 		return work(nil)
 	}
 	var outcome struct {
@@ -32,7 +33,7 @@ func Await[T any](m *Machine, long bool, work func(*Errand) (T, error)) (T, erro
 		err      error
 		panicked any
 	}
-	e := &Errand{done: make(chan struct{})}
+	e := &Errand{m: m, done: make(chan struct{})}
 	err := m.send(e, func() {
 		defer func() { outcome.panicked = recover() }()
 		outcome.result, outcome.err = work(e)
@@ -47,22 +48,13 @@ func Await[T any](m *Machine, long bool, work func(*Errand) (T, error)) (T, erro
 	return outcome.result, outcome.err
 }
 
-// await is [Await] for work that has no result and no use for the machine.
-func (m *Machine) await(long bool, work func()) error {
-	_, err := Await(m, long, func(*Errand) (none struct{}, _ error) {
-		work()
-		return none, nil
-	})
-	return err
-}
-
 func canEnd(ctx context.Context) bool { return ctx.Done() != nil }
 
 // send runs work as the errand e, and waits for it.
 func (m *Machine) send(e *Errand, work func()) error {
-	// One at a time, or cancelled calls could pile up memory that no cap counts.
-	if m.straggler != nil {
-		if err := m.waitFor(m.straggler); err != nil {
+	// Otherwise cancelled calls could pile up memory that no cap counts.
+	for ; len(m.stragglers) > 0; m.stragglers = m.stragglers[1:] {
+		if err := m.stragglers[0].wait(); err != nil {
 			return err
 		}
 	}
@@ -70,48 +62,51 @@ func (m *Machine) send(e *Errand, work func()) error {
 		defer close(e.done)
 		work()
 	}()
-	return m.waitFor(e)
+	err := e.wait()
+	if err != nil {
+		m.stragglers = append(m.stragglers, e)
+	}
+	return err
 }
 
-func (m *Machine) waitFor(e *Errand) error {
-	ended := m.Context().Done()
+func (e *Errand) wait() error {
+	ended := e.m.Context().Done()
 	tick := time.NewTicker(time.Millisecond) // for the contexts of outer calls
 	defer tick.Stop()
 	for {
 		select {
 		case <-e.done:
-			if m.straggler == e {
-				m.straggler = nil
-			}
 			return nil
 		case <-ended:
 		case <-tick.C:
 		}
-		if err := m.abandonIfInterrupted(e); err != nil {
+		if err := e.abandonIfCancelled(); err != nil {
 			return err
 		}
 	}
 }
 
-func (m *Machine) abandonIfInterrupted(e *Errand) error {
+func (e *Errand) abandonIfCancelled() error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	err := m.interrupted()
-	if err != nil {
-		e.abandoned, m.straggler = err, e
-	}
+	err := e.m.CheckContext()
+	e.abandoned = cmp.Or(e.abandoned, err)
 	return err
 }
 
 // Visit lets use have the machine, and returns its error. Once the errand has
 // been left behind it returns the reason for that instead.
 func (e *Errand) Visit(use func() error) error {
-	if e != nil {
-		e.mu.Lock()
-		defer e.mu.Unlock()
-		if e.abandoned != nil {
-			return e.abandoned
-		}
+	if e == nil {
+		return use()
 	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.abandoned != nil {
+		return e.abandoned
+	}
+	tracer := e.m.tracer
+	defer func() { e.m.tracer = tracer }()
+	e.m.tracer = nil // it belongs on the machine's goroutine
 	return use()
 }

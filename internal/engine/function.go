@@ -90,7 +90,7 @@ func (m *Machine) protoSize(p *bytecode.Proto) (size int, err error) {
 			size += len(l.Name)
 		}
 		size = min(size, MaxObjectSize)
-		pending, err = append(pending, p.Functions...), m.interruptedAt(i)
+		pending, err = append(pending, p.Functions...), m.checkContextAt(i)
 	}
 	return size, err
 }
@@ -119,19 +119,18 @@ const maxFolded = 20_000
 // prepare makes the function's private code.
 func (fn *function) prepare(m *Machine) error {
 	p := fn.proto
-	l, err := newListing(m, fn)
+	l, err := lower(m, fn)
 	if err != nil {
-		return err
-	}
-	long := l.room > itemsPerPoll
-	if err := m.await(long, l.lower); err != nil {
 		return err
 	}
 	if !m.Plain && len(l.code) <= maxFolded {
 		l.fold()
 	}
-	if err := m.await(long, l.finish); err != nil {
-		return err
+	if l.finish(); !m.Plain {
+		l.specialise()
+	}
+	if l.err != nil {
+		return l.err
 	}
 	fn.code, fn.origins = l.code, l.origins
 	fn.entry, fn.children = &fn.code[0], make([]*function, len(p.Functions))

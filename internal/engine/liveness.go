@@ -126,7 +126,7 @@ func (v *liveness) solve() bool {
 	clear(v.before)
 	v.caught = regSet{}
 	for range maxPasses {
-		if len(v.code) > pollInterval && v.m.interrupted() != nil {
+		if len(v.code) > pollInterval && v.m.CheckContext() != nil {
 			break
 		}
 		changed := false

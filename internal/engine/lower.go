@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"cmp"
 	"math"
 	"strings"
 
@@ -13,45 +12,59 @@ import (
 type listing struct {
 	m        *Machine
 	fn       *function
-	room     int // the most instructions that it can have
 	code     []instr
 	origins  []int32
 	literals []Value
-}
-
-// newListing makes the values of fn's literals, which is all that lower and
-// finish would need the machine for.
-func newListing(m *Machine, fn *function) (*listing, error) {
-	p, externs := fn.proto, fn.unit.externs
-	l := &listing{m: m, fn: fn, room: loweredSize(p.Code)}
-	err := m.Reserve(sizeOf(l.room, instrSize+4))
-	if err == nil {
-		l.literals, err = Make[Value](m, len(p.Literals), len(p.Literals))
-	}
-	for i := 0; i < len(p.Literals) && err == nil; i++ {
-		if lit := p.Literals[i]; lit.Kind() == bytecode.KindExtern && uint64(lit.Int()) < uint64(len(externs)) {
-			l.literals[i] = externs[lit.Int()]
-		} else {
-			l.literals[i], err = m.Literal(lit)
-		}
-		err = cmp.Or(err, m.interruptedAt(i))
-	}
-	return l, err
+	err      error // a limit or a context has stopped the work, and the rest does nothing
 }
 
 // lower translates verified bytecode, instruction by instruction.
-func (l *listing) lower() {
-	source := l.fn.proto.Code
-	l.code, l.origins = make([]instr, 0, l.room+1), make([]int32, 0, l.room+1)
-	starts := make([]uint32, len(source))
-	for pc, in := range source {
+func lower(m *Machine, fn *function) (*listing, error) {
+	source, l := fn.proto.Code, &listing{m: m, fn: fn}
+	room := loweredSize(source)
+	if err := m.Reserve(sizeOf(room, instrSize+4)); err != nil {
+		return nil, err
+	}
+	l.makeLiterals()
+	l.code, l.origins = makeFor[instr](l, room+1)[:0], makeFor[int32](l, room+1)[:0]
+	starts := makeFor[uint32](l, len(source))
+	for pc := 0; pc < len(source) && l.proceed(pc); pc++ {
 		starts[pc] = uint32(len(l.code))
-		l.translate(pc, in)
+		l.translate(pc, source[pc])
 		for len(l.origins) < len(l.code) {
 			l.origins = append(l.origins, int32(pc))
 		}
 	}
 	l.resolveJumps(starts)
+	return l, l.err
+}
+
+// proceed reports whether a pass may go on to item i.
+func (l *listing) proceed(i int) bool {
+	if l.err == nil {
+		l.err = l.m.checkContextAt(i)
+	}
+	return l.err == nil
+}
+
+// makeFor is [Make] for a listing, and returns nil once that has failed.
+func makeFor[T any](l *listing, length int) (s []T) {
+	if l.err == nil {
+		s, l.err = Make[T](l.m, length, length)
+	}
+	return s
+}
+
+func (l *listing) makeLiterals() {
+	literals, externs := l.fn.proto.Literals, l.fn.unit.externs
+	l.literals = makeFor[Value](l, len(literals))
+	for i := 0; i < len(literals) && l.proceed(i); i++ {
+		if lit := literals[i]; lit.Kind() == bytecode.KindExtern && uint64(lit.Int()) < uint64(len(externs)) {
+			l.literals[i] = externs[lit.Int()]
+		} else {
+			l.literals[i], l.err = l.m.Literal(lit)
+		}
+	}
 }
 
 // loweredSize bounds the instructions that source becomes.
@@ -75,7 +88,7 @@ func loweredSize(source []bytecode.Instruction) int {
 // resolveJumps points jumps at private code, and sends each backward one
 // through an opLoop, so that no cycle goes uncharged.
 func (l *listing) resolveJumps(starts []uint32) {
-	for i := range len(l.code) {
+	for i, end := 0, len(l.code); i < end && l.proceed(i); i++ {
 		if !l.code[i].op.jumps() {
 			continue
 		}
@@ -94,29 +107,28 @@ func (l *listing) resolveJumps(starts []uint32) {
 	}
 }
 
-// finish drops the opNops, turns targets into distances, and chooses the fast forms.
+// finish drops the opNops, and turns targets into distances.
 func (l *listing) finish() {
-	moved := make([]int, len(l.code))
-	kept := 0
-	for i := range l.code {
-		moved[i] = kept
+	moved, kept := makeFor[int32](l, len(l.code)), 0
+	for i := 0; i < len(l.code) && l.proceed(i); i++ {
+		moved[i] = int32(kept)
 		if l.code[i].op != opNop {
 			l.code[kept], l.origins[kept] = l.code[i], l.origins[i]
 			kept++
 		}
 	}
 	// The guards never run. They let the loop point just outside the code.
-	code := make([]instr, 1+kept+1)[1:]
-	for i, in := range l.code[:kept] { // Go could not preempt one long copy
+	guarded := makeFor[instr](l, 1+kept+1)
+	for i := 0; i < kept && l.proceed(i); i++ {
+		in := l.code[i]
 		if in.op.jumps() {
-			in.x = uint32((moved[in.x] - i) * instrSize)
+			in.x = uint32((int(moved[in.x]) - i) * instrSize)
 		}
-		code[i] = in
+		guarded[1+i] = in
 	}
-	if !l.m.Plain {
-		specialise(code)
+	if l.err == nil {
+		l.code, l.origins = guarded[1:], append(l.origins[:kept], l.origins[kept-1])
 	}
-	l.code, l.origins = code, append(l.origins[:kept], l.origins[kept-1])
 }
 
 func (l *listing) emit(o op, a, b, c reg) *instr {

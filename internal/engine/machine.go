@@ -57,7 +57,7 @@ type Machine struct {
 	Unsaved func() error
 
 	tracer     *tracers
-	straggler  *Errand // one that was left behind, and may still be at work
+	stragglers []*Errand // those that were left behind, and may still be at work
 	serials    uint32
 	epoch      uint16
 	names      map[string]Value

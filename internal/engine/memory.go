@@ -100,7 +100,11 @@ func (m *Machine) recount(wanted int) error {
 }
 
 func (m *Machine) takeCensusAfterGC() (census, error) {
-	if err := m.await(true, runtime.GC); err != nil {
+	_, err := Await(m, true, func(*Errand) (done bool, _ error) {
+		runtime.GC()
+		return true, nil
+	})
+	if err != nil {
 		return census{}, err
 	}
 	return m.takeCensus()

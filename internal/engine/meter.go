@@ -98,7 +98,7 @@ func (m *Machine) poll() error {
 	case m.MaxSteps > 0 && m.Steps() > m.MaxSteps:
 		return m.stop(ErrStepLimit)
 	}
-	if err := m.interrupted(); err != nil {
+	if err := m.CheckContext(); err != nil {
 		return err
 	}
 	if m.tracer != nil {
@@ -111,8 +111,8 @@ func (m *Machine) poll() error {
 	return nil
 }
 
-// interrupted returns the error of a context that has ended.
-func (m *Machine) interrupted() error {
+// CheckContext stops the script if a context has ended, and returns its error.
+func (m *Machine) CheckContext() error {
 	for _, ctx := range m.contexts {
 		if runtime.GOARCH == "wasm" {
 			// Nothing preempts a goroutine there, so the one that would cancel
@@ -130,10 +130,10 @@ func (m *Machine) interrupted() error {
 	return nil
 }
 
-// interruptedAt is interrupted for item i of work that has been paid for.
-func (m *Machine) interruptedAt(i int) (err error) {
+// checkContextAt is CheckContext for item i of work that has been paid for.
+func (m *Machine) checkContextAt(i int) (err error) {
 	if i&(itemsPerPoll-1) == itemsPerPoll-1 {
-		err = m.interrupted()
+		err = m.CheckContext()
 	}
 	return
 }

@@ -105,13 +105,13 @@ var fastForms = [...]fastOp{
 
 // specialise chooses the fast form of each instruction. Those that access a
 // member by name have none until learn has seen them run.
-func specialise(code []instr) {
-	for i := range code {
-		code[i].fast = fastForm(&code[i])
+func (l *listing) specialise() {
+	for i := 0; i < len(l.code) && l.proceed(i); i++ {
+		l.code[i].fast = fastForm(&l.code[i])
 	}
 	// Backwards, so that a sequence can end in another.
-	for i := len(code) - 2; i >= 0; i-- {
-		fuse(&code[i])
+	for i := len(l.code) - 2; i >= 0 && l.proceed(i); i-- {
+		fuse(&l.code[i])
 	}
 }
 

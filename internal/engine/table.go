@@ -101,17 +101,21 @@ func (t *Table) Delegate() *Table { return t.delegate }
 
 // SetDelegate gives the table a delegate, or none if d is nil.
 func (t *Table) SetDelegate(m *Machine, d *Table) error {
-	hops := 0
-	for link := d; link != nil && (link == t || t.flags&flagDelegate != 0); link = link.delegate {
+	for link, hops := d, 1; link != nil && (link == t || t.flags&flagDelegate != 0); link, hops = link.delegate, hops+1 {
 		if link == t {
 			return Errorf("delegate cycle")
 		}
-		hops++
+		if hops%itemsPerStep != 0 {
+			continue
+		}
+		if err := m.Charge(1); err != nil {
+			return err
+		}
 	}
 	if t.delegate = d; d != nil {
 		d.flags |= flagDelegate
 	}
-	return m.ChargeItems(hops)
+	return nil
 }
 
 func (t *Table) home(key Value) int32 {
@@ -309,7 +313,7 @@ func (t *Table) fill(m *Machine, source *Table) error {
 			}
 			return t.fillIndexed(m, from)
 		}
-		if err := m.interruptedAt(i); err != nil {
+		if err := m.checkContextAt(i); err != nil {
 			return err
 		}
 	}

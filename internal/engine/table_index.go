@@ -85,7 +85,7 @@ func (t *Table) addLargeIndex(m *Machine) error {
 		if key := t.nodes[i].key; !key.IsNull() {
 			index.link(key, int32(i), &links[i])
 		}
-		err = m.interruptedAt(i)
+		err = m.checkContextAt(i)
 	}
 	if err != nil {
 		return err
@@ -148,7 +148,7 @@ func (t *Table) fillIndexed(m *Machine, from []node) error {
 			t.link(t.used)
 			t.used++
 		}
-		if err := m.interruptedAt(i); err != nil {
+		if err := m.checkContextAt(i); err != nil {
 			return err
 		}
 	}

@@ -238,7 +238,7 @@ func (t *Thread) pop() link {
 			f.generator().kill()
 		}
 		if f.flags&framePolls != 0 {
-			_ = t.m.interrupted() // an abort stays set
+			_ = t.m.CheckContext() // an abort stays set
 		}
 		f.kept = nil
 	}

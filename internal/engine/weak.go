@@ -84,7 +84,7 @@ func (m *Machine) Collect() error {
 	}
 	i := 0
 	for key, ref := range m.weakRefs.entries {
-		if i++; m.interruptedAt(i) != nil {
+		if i++; m.checkContextAt(i) != nil {
 			return m.abort
 		}
 		w, target := ref.Value(), key.target.Value()
@@ -116,7 +116,7 @@ func (m *Machine) hold(obj *header) {
 		i := 0
 		m.held = slices.DeleteFunc(m.held, func(p weak.Pointer[header]) bool {
 			i++
-			return m.abort == nil && m.interruptedAt(i) == nil && p.Value() == nil
+			return m.abort == nil && m.checkContextAt(i) == nil && p.Value() == nil
 		})
 		m.held = slices.Grow(m.held, len(m.held))
 	}
@@ -143,7 +143,7 @@ func (s *sweptMap[K, V]) put(m *Machine, key K, value V, dead func(K, V) bool) {
 func (s *sweptMap[K, V]) sweep(m *Machine, dead func(K, V) bool) {
 	i := 0
 	for key, value := range s.entries {
-		if i++; m.interruptedAt(i) != nil {
+		if i++; m.checkContextAt(i) != nil {
 			return
 		}
 		if dead(key, value) {

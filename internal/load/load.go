@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/filbert-vm/filbert/bytecode"
@@ -19,7 +20,9 @@ const longInput = 8 << 10
 // Bytes loads a file's content: source, a closure stream, or the entry of a
 // bundle.
 func Bytes(m *engine.Machine, name string, data []byte) (engine.Value, error) {
-	file, err := engine.Await(m, len(data) > longInput, func(*engine.Errand) (*bytecode.File, error) { return Decode(name, data) })
+	file, err := engine.Await(m, len(data) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
+		return decode(name, data, &checkingReader{from: bytes.NewReader(data), check: func() error { return e.Visit(m.CheckContext) }})
+	})
 	switch {
 	case err != nil:
 		return engine.Value{}, err
@@ -35,10 +38,15 @@ func Bytes(m *engine.Machine, name string, data []byte) (engine.Value, error) {
 
 // Decode returns the code in a closure stream or the entry of a bundle, and
 // nil for anything else.
-func Decode(name string, data []byte) (file *bytecode.File, err error) {
+func Decode(name string, data []byte) (*bytecode.File, error) {
+	return decode(name, data, bytes.NewReader(data))
+}
+
+// decode reads a closure stream through stream, which gives data.
+func decode(name string, data []byte, stream io.Reader) (file *bytecode.File, err error) {
 	switch {
 	case bytecode.IsBytecode(data):
-		file, err = bytecode.Read(bytes.NewReader(data))
+		file, err = bytecode.Read(stream)
 	case bytecode.IsBundle(data):
 		var bundle *bytecode.Bundle
 		if bundle, err = bytecode.OpenBundle(data); err == nil {
@@ -49,6 +57,26 @@ func Decode(name string, data []byte) (file *bytecode.File, err error) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return file, nil
+}
+
+// A checkingReader lets a context stop the decoder that reads from it, which an
+// errand alone would leave at work.
+type checkingReader struct {
+	from  io.Reader
+	check func() error
+	left  int // bytes until the next check
+}
+
+func (r *checkingReader) Read(p []byte) (int, error) {
+	if r.left == 0 {
+		if err := r.check(); err != nil {
+			return 0, err
+		}
+		r.left = longInput
+	}
+	n, err := r.from.Read(p[:min(len(p), r.left)])
+	r.left -= n
+	return n, err
 }
 
 // File loads code that has been verified.
