@@ -142,8 +142,8 @@ const (
 	classicMovesPerStep = 4
 	// classicMemory is the most that one byte of a pattern compiles to.
 	classicMemory = 128
-	// longPattern is a length that can take a millisecond to compile.
-	longPattern = 8 << 10
+	// longCompile is the steps of a compile that can take a millisecond.
+	longCompile = 4096
 )
 
 func compileClassic(m *engine.Machine, source string) (pattern, error) {
@@ -154,7 +154,7 @@ func compileClassic(m *engine.Machine, source string) (pattern, error) {
 	if err := m.Charge(length); err != nil {
 		return nil, err
 	}
-	return engine.Await(m, length > longPattern, func(*engine.Errand) (pattern, error) {
+	return engine.Await(m, length > longCompile, func(*engine.Errand) (pattern, error) {
 		re, err := rex.Compile(source)
 		if err != nil {
 			return nil, engine.Errorf("%s", err)

@@ -50,9 +50,15 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	if err := m.Charge(cost); err != nil {
 		return nil, err
 	}
-	tree, err := syntax.Parse(source, syntax.Perl)
+	tree, err := engine.Await(m, cost > longCompile, func(*engine.Errand) (*syntax.Regexp, error) {
+		tree, err := syntax.Parse(source, syntax.Perl)
+		if err != nil {
+			return nil, errors.New(err.Error()) // err keeps all of source alive
+		}
+		return tree, nil
+	})
 	if err != nil {
-		return nil, errors.New(err.Error()) // err keeps all of source alive
+		return nil, err
 	}
 	// Every instruction can have a thread, and each has its own copy of the spans.
 	instructions, runes := programSize(tree)
@@ -67,13 +73,15 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	if err := m.Reserve(p.memory); err != nil {
 		return nil, err
 	}
-	if err := m.Charge(cost + 4*instructions + runes/16); err != nil {
+	cost += 4*instructions + runes/16
+	if err := m.Charge(cost); err != nil {
 		return nil, err
 	}
 	if instructions > maxOnePass {
 		source = "(?:)" + source
 	}
-	if p.first, err = regexp.Compile(source); err != nil {
+	p.first, err = engine.Await(m, cost > longCompile, func(*engine.Errand) (*regexp.Regexp, error) { return regexp.Compile(source) })
+	if err != nil {
 		return nil, err
 	}
 	longest := *p.first

@@ -107,7 +107,7 @@ func (t *Table) save() (undo func()) {
 	saved.nodes = slices.Clone(t.nodes)
 	if t.index != nil {
 		index := *t.index
-		index.buckets = slices.Clone(index.buckets)
+		index.buckets, index.links = slices.Clone(index.buckets), slices.Clone(index.links)
 		saved.index = &index
 	}
 	return func() {

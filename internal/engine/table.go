@@ -130,7 +130,7 @@ func (t *Table) home(key Value) int32 {
 // bits, or else the last one that it looked at.
 func (t *Table) candidate(bits uint64) *node {
 	n := t.node(int(bits) & (len(t.nodes) - 1))
-	for i := 0; n.key.bits != bits && n.next > 0 && i < 8; i++ {
+	for i := 0; n.key.bits != bits && n.next != 0 && i < 8; i++ {
 		n = t.node(int(n.next) - 1)
 	}
 	return n
@@ -329,7 +329,7 @@ func (t *Table) Delete(m *Machine, key Value) (value Value, found bool, err erro
 	n := &t.nodes[i]
 	value = n.value.Strong()
 	if t.index != nil {
-		t.unlink(i)
+		t.index.unlink(n.key, i)
 	}
 	n.key, n.value = Value{}, Value{}
 	t.used--

@@ -10,23 +10,27 @@ import (
 // The nodes stay where they were and new ones go after them, so the order
 // depends on neither the seed nor any address.
 type tableIndex struct {
-	// A link, here or in node.next, is the complement of a node's position. The
-	// loop follows only positive links, so its path never depends on the seed.
+	// A link is the complement of a node's position, so zero ends a chain. The
+	// nodes keep their own links, with which the loop may find a key but cannot
+	// rule one out.
 	buckets  []int32
-	end      int32 // the first of the nodes that have never been used
+	links    []int32 // for each node
+	end      int32   // the first of the nodes that have never been used
 	textSeed maphash.Seed
 	seed     [2]uint64
 }
 
-func newIndex(size int) *tableIndex {
+// newIndex returns an empty index in room, which has two links for each node.
+func newIndex(room []int32) *tableIndex {
 	return &tableIndex{
-		buckets:  make([]int32, size),
+		buckets:  room[:len(room)/2],
+		links:    room[len(room)/2:],
 		textSeed: maphash.MakeSeed(),
 		seed:     [2]uint64{rand.Uint64(), rand.Uint64()},
 	}
 }
 
-func (x *tableIndex) size() int { return 64 + 4*len(x.buckets) }
+func (x *tableIndex) size() int { return 80 + 8*len(x.buckets) }
 
 func (x *tableIndex) bucket(key Value) *int32 {
 	var hash uint64
@@ -56,68 +60,57 @@ func (m *Machine) newNodes(size int) ([]node, error) {
 	return nodes[:size], nil
 }
 
+// hiddenMachine returns the machine that newNodes has left a way to, or nil.
+func (t *Table) hiddenMachine() *Machine {
+	if hidden := t.nodes[len(t.nodes):cap(t.nodes)]; len(hidden) > 0 && hidden[0].key.is(KindThread) {
+		return hidden[0].key.Thread().m
+	}
+	return nil
+}
+
 // addIndex indexes the nodes where they are, which is safe during a foreach. If
 // a context ends first, it leaves the table as it was.
-func (t *Table) addIndex() error {
-	size := len(t.nodes)
-	if hidden := t.nodes[size:cap(t.nodes)]; len(hidden) > 0 && hidden[0].key.is(KindThread) {
-		return t.addLargeIndex(hidden[0].key.Thread().m)
+func (t *Table) addIndex() (err error) {
+	var room []int32
+	m, size := t.hiddenMachine(), 2*len(t.nodes)
+	if m == nil {
+		room = make([]int32, size)
+	} else if err = m.abort; err == nil {
+		room, err = Make[int32](m, size, size)
 	}
-	t.index = newIndex(size)
-	for i := range t.nodes {
-		t.nodes[i].next = 0
-		if !t.nodes[i].key.IsNull() {
-			t.link(int32(i))
-		}
-	}
-	return nil
-}
-
-// addLargeIndex does the slow part on links of its own.
-func (t *Table) addLargeIndex(m *Machine) error {
-	if m.abort != nil {
-		return m.abort
-	}
-	size := len(t.nodes)
-	links, err := Make[int32](m, size, size)
-	index := newIndex(size)
-	for i := 0; i < size && err == nil; i++ {
+	index := newIndex(room)
+	for i := 0; i < len(t.nodes) && err == nil; i++ {
 		if key := t.nodes[i].key; !key.IsNull() {
-			index.link(key, int32(i), &links[i])
+			index.link(key, int32(i))
 		}
-		err = m.checkContextAt(i)
+		if m != nil {
+			err = m.checkContextAt(i)
+		}
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		t.index = index
 	}
-	for i, next := range links {
-		t.nodes[i].next = next
-	}
-	t.index = index
-	return nil
+	return err
 }
 
-// link puts node i, which has the given key and link, at the head of its bucket.
-func (x *tableIndex) link(key Value, i int32, next *int32) {
+// link adds node i, which comes after all that have been added.
+func (x *tableIndex) link(key Value, i int32) {
 	head := x.bucket(key)
-	*next, *head = *head, ^i
-	x.end = i + 1
+	x.links[i], *head, x.end = *head, ^i, i+1
 }
 
-func (t *Table) link(i int32) { t.index.link(t.nodes[i].key, i, &t.nodes[i].next) }
-
-func (t *Table) unlink(i int32) {
-	link := t.index.bucket(t.nodes[i].key)
+func (x *tableIndex) unlink(key Value, i int32) {
+	link := x.bucket(key)
 	for *link != ^i {
-		link = &t.nodes[^*link].next
+		link = &x.links[^*link]
 	}
-	*link, t.nodes[i].next = t.nodes[i].next, 0
+	*link = x.links[i]
 }
 
 func (t *Table) findIndexed(key Value) int32 {
 	i := ^*t.index.bucket(key)
 	for i >= 0 && !identical(t.nodes[i].key, key) {
-		i = ^t.nodes[i].next
+		i = ^t.index.links[i]
 	}
 	return i
 }
@@ -132,7 +125,7 @@ func (t *Table) addIndexed(m *Machine, key, value Value) error {
 	}
 	i := t.index.end
 	t.nodes[i] = node{key: key, value: value}
-	t.link(i)
+	t.index.link(key, i)
 	if t.used++; i >= t.first {
 		t.usedThen++
 	}
@@ -141,11 +134,15 @@ func (t *Table) addIndexed(m *Machine, key, value Value) error {
 
 // fillIndexed packs the keys of from at the start of the table's empty nodes.
 func (t *Table) fillIndexed(m *Machine, from []node) error {
-	t.used, t.index = 0, newIndex(len(t.nodes))
+	room, err := Make[int32](m, 2*len(t.nodes), 2*len(t.nodes))
+	if err != nil {
+		return err
+	}
+	t.used, t.index = 0, newIndex(room)
 	for i := range from {
-		if !from[i].key.IsNull() {
-			t.nodes[t.used] = from[i]
-			t.link(t.used)
+		if n := &from[i]; !n.key.IsNull() {
+			t.nodes[t.used] = node{key: n.key, value: n.value}
+			t.index.link(n.key, t.used)
 			t.used++
 		}
 		if err := m.checkContextAt(i); err != nil {

@@ -123,8 +123,11 @@ func TestCollidingKeysLeaveShortChains(t *testing.T) {
 				at = ^*table.index.bucket(key(i))
 			}
 			for ; table.nodes[at].value.Int() != int64(i); links++ {
-				next := table.nodes[at].next
-				at = max(next-1, ^next)
+				if table.index != nil {
+					at = ^table.index.links[at]
+				} else {
+					at = table.nodes[at].next - 1
+				}
 			}
 		}
 		if links > 2*n {
