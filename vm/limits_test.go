@@ -265,6 +265,9 @@ func TestUncountedDataIsNotKept(t *testing.T) {
 	}
 	for _, script := range []string{
 		`function f(n) { local a = array(1 << 16, 1); a.sort(function(x, y) { a.clear(); n ? ::f(n - 1) : ::measure() }) }; try f(40) catch (e) {}`,
+		`local array = array, measure = measure, n = 40, read, obj
+		obj = {}.setdelegate({ function _get(k) { read.setroot({ big = array(1 << 16) }); return n-- ? read.call(obj) + 1 : measure() || 0 } })
+		read = @() missing; read.call(obj)`,
 		`local kept = array(40).map(@(v) compilestring("", "a\0" + ::repeat("a", 1 << 20))); measure()`,
 		`local kept = array(40).map(function(v) { try ::dofile("a\0" + ::repeat("a", 1 << 20)) catch (e) return e }); measure()`,
 	} {

@@ -42,16 +42,17 @@ func (m *Machine) ChargeKey(key Value) {
 }
 
 // Get is obj[key].
-func (t *Thread) Get(obj, key Value) (Value, error) { return t.get(obj, key, nil) }
+func (t *Thread) Get(obj, key Value) (Value, error) { return t.get(obj, key, false) }
 
-// get is obj[key], with root as the last place to look unless it is nil.
-func (t *Thread) get(obj, key Value, root *Table) (Value, error) {
+// get is obj[key]. With orRoot, the last place to look is the root table that
+// the running closure has by then.
+func (t *Thread) get(obj, key Value, orRoot bool) (Value, error) {
 	v, found, err := t.Lookup(obj, key)
 	if found || err != nil {
 		return v, err
 	}
-	if root != nil && (!key.IsNumber() || !obj.is(KindArray) && !obj.is(KindString)) {
-		if v, found, _ = t.Lookup(root.Value(), key); found {
+	if orRoot && (!key.IsNumber() || !obj.is(KindArray) && !obj.is(KindString)) {
+		if v, found, _ = t.Lookup(t.frame.closure.root.Value(), key); found {
 			return v, nil
 		}
 	}
@@ -131,7 +132,7 @@ func (t *Thread) askDelegates(obj Value, which metamethod, args ...Value) (Value
 	if links == nil || err != nil {
 		return Value{}, false
 	}
-	defer t.m.drop(t.carry(obj, links.Value()))
+	defer t.m.drop(t.m.carry(obj, links.Value()))
 	for i := links.Len() - 1; i >= 0 && t.m.abort == nil; i-- {
 		if v, found, _ := t.ask(links.items[i], which, args...); found {
 			return v, true
@@ -156,10 +157,10 @@ func (m *Machine) linksWith(which metamethod, d *Table) (links *Array, err error
 }
 
 // Set is obj[key] = value.
-func (t *Thread) Set(obj, key, value Value) error { return t.set(obj, key, value, nil) }
+func (t *Thread) Set(obj, key, value Value) error { return t.set(obj, key, value, false) }
 
-// set is Set, with root as the last place to look unless it is nil.
-func (t *Thread) set(obj, key, value Value, root *Table) error {
+// set is Set. With orRoot, the last place to look is the thread's root table.
+func (t *Thread) set(obj, key, value Value, orRoot bool) error {
 	t.m.ChargeKey(key)
 	switch obj.Kind() {
 	case KindTable:
@@ -186,10 +187,10 @@ func (t *Thread) set(obj, key, value Value, root *Table) error {
 	default:
 		return Errorf("trying to set '%s'", obj.Kind())
 	}
-	return t.setElsewhere(obj, key, value, root)
+	return t.setElsewhere(obj, key, value, orRoot)
 }
 
-func (t *Thread) setElsewhere(obj, key, value Value, root *Table) error {
+func (t *Thread) setElsewhere(obj, key, value Value, orRoot bool) error {
 	if d := obj.delegate(); d != nil && obj.is(KindTable) {
 		if slot := t.m.inherited(d, key); slot != nil {
 			*slot = value
@@ -202,8 +203,8 @@ func (t *Thread) setElsewhere(obj, key, value Value, root *Table) error {
 	if _, done, err := t.ask(obj, metaSet, key, value); done || err != nil {
 		return err
 	}
-	if root != nil {
-		if slot := root.slot(key); slot != nil {
+	if orRoot {
+		if slot := t.root.slot(key); slot != nil {
 			*slot = value
 			return nil
 		}

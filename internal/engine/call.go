@@ -268,20 +268,19 @@ func (t *Thread) enterMetamethod(fn Value, target reg, this Value, args ...Value
 		}
 		return err
 	}
-	l := link{target: target, flags: frameMeta}
-	if t.tryEnter(fn.closure(), this, args, l) {
+	base, l := t.top(), link{target: target, flags: frameMeta}
+	if t.tryEnter(fn.closure(), base, this, args, l) {
 		return nil
 	}
-	base, err := t.stageCall(this, args)
-	if err != nil {
+	if err := t.stage(base, this, args); err != nil {
 		return err
 	}
 	return t.enterClosure(fn.closure(), base, 1+len(args), l)
 }
 
-// tryEnter is stageCall and enterClosure in one, if the call needs no preparation.
-func (t *Thread) tryEnter(c *Closure, this Value, args []Value, l link) bool {
-	fn, base := c.fn, t.top()
+// tryEnter is stage and enterClosure in one, if the call needs no preparation.
+func (t *Thread) tryEnter(c *Closure, base int, this Value, args []Value, l link) bool {
+	fn := c.fn
 	if fn.arity != 1+len(args) || !t.hasRoom(base+fn.size) || t.m.stepwise {
 		return false
 	}
@@ -299,19 +298,22 @@ func (t *Thread) tryEnter(c *Closure, this Value, args []Value, l link) bool {
 	return true
 }
 
-func (t *Thread) stageCall(this Value, args []Value) (base int, err error) {
-	staged, base, err := t.stage(1 + len(args))
-	if err != nil {
-		return 0, err
+// stage puts the arguments of a call at index base, above the current frame.
+func (t *Thread) stage(base int, this Value, args []Value) error {
+	end := base + 1 + len(args)
+	if err := t.needRegisters(end); err != nil {
+		return err
 	}
+	t.staged = int32(end)
+	staged := t.stack[base:end]
 	staged[0] = this
 	if len(args) > itemsPerPoll {
-		return base, Copy(t.m, staged[1:], args)
+		return Copy(t.m, staged[1:], args)
 	}
 	for i, arg := range args {
 		staged[1+i] = arg
 	}
-	return base, nil
+	return nil
 }
 
 // Forward makes the running native function, which must return what Forward
@@ -358,58 +360,43 @@ func (t *Thread) CallReporting(fn, this Value, args ...Value) (Value, error) {
 	return t.call(fn, this, args, frameReports)
 }
 
-func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (Value, error) {
+func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (result Value, err error) {
 	m := t.m
-	if m.runs > 0 {
-		if m.runs >= m.maxNesting() {
-			return Value{}, errNativeOverflow()
-		}
-		if m.MaxMemory > 0 && flags&callCarried == 0 {
-			return t.callCarrying(fn, this, args, flags)
-		}
-		flags &^= callCarried
+	if m.runs > 0 && m.runs >= m.maxNesting() {
+		return Value{}, errNativeOverflow()
 	}
 	if m.fuel <= 0 {
 		if err := m.poll(); err != nil {
 			return Value{}, err
 		}
 	}
-	l := link{target: noReg, flags: frameEntry | flags}
-	if fn.is(KindClosure) && t.tryEnter(fn.closure(), this, args, l) {
+	base, l := t.top(), link{target: noReg, flags: frameEntry | flags}
+	if m.MaxMemory > 0 && m.runs > 0 {
+		if base, err = t.carryBelow(base, fn, this, args); err != nil {
+			return Value{}, err
+		}
+	}
+	if fn.is(KindClosure) && t.tryEnter(fn.closure(), base, this, args, l) {
 		m.runs++
-		result, err := m.run()
+		result, err = m.run()
 		m.runs--
 		return result, err
 	}
 	if !fn.IsFunction() {
 		return t.callObject(fn, this, args, flags)
 	}
-	base, err := t.stageCall(this, args)
-	if err != nil {
+	if err := t.stage(base, this, args); err != nil {
 		return Value{}, err
 	}
 	m.runs++
 	pinned := t.pinned
-	err = t.invoke(fn, base, 1+len(args), l)
-	var result Value
-	if err == nil {
+	if err = t.invoke(fn, base, 1+len(args), l); err == nil {
 		result, err = m.run()
 	} else if t.pinned != pinned || signalOf(err) == signalDone {
 		result, err = m.resume(err)
 	}
 	m.runs--
 	return result, err
-}
-
-// callCarried tells call that it comes from callCarrying. No frame has it.
-const callCarried frameFlags = 1 << 15
-
-// callCarrying is call, and carries what the caller may use again. No operator
-// or callback has more than four arguments.
-func (t *Thread) callCarrying(fn, this Value, args []Value, flags frameFlags) (Value, error) {
-	defer t.m.drop(t.carry(fn, this))
-	t.m.carried = append(t.m.carried, args[:min(len(args), 4)]...)
-	return t.call(fn, this, args, flags|callCarried)
 }
 
 // callObject calls a class, or an object that has _call.

@@ -26,6 +26,7 @@ func (m *Machine) takeCensus() (census, error) {
 	c := census{m: m, epoch: m.epoch, bytes: m.runs*goStackPerRun + cap(m.carried)*valueSize}
 	c.visit(m.main.Value(), m.thread.Value(), m.Consts.Value(), m.Registry.Value())
 	c.visit(m.carried...)
+	clear(m.carried[len(m.carried):cap(m.carried)]) // drop leaves them
 	c.drain()
 	c.ownBytes = c.bytes
 	for _, held := range m.held {

@@ -44,7 +44,8 @@ func (t *Thread) StartMethod(co *Thread, this Value, args []Value) (Value, error
 		// cannot suspend. Ours serve as well.
 		return t.CallReporting(co.body, this, args...)
 	}
-	base, err := co.stageCall(this, args)
+	base := co.top()
+	err := co.stage(base, this, args)
 	if err == nil {
 		err = t.handOver(co)
 	}

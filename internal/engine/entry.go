@@ -32,7 +32,7 @@ func (m *Machine) EnterAtOnce(fn, this Value, args []Value) (result Value, err e
 	}
 	m.deadline, m.fuel = 0, 0
 	m.refuel()
-	if !t.tryEnter(fn.closure(), this, args, link{target: noReg, flags: frameEntry | frameReports}) {
+	if !t.tryEnter(fn.closure(), t.top(), this, args, link{target: noReg, flags: frameEntry | frameReports}) {
 		return m.Enter(nil, fn, this, args) //nolint:staticcheck // as above
 	}
 	m.entries, m.runs = 1, 1

@@ -43,7 +43,7 @@ func (t *Thread) callReturnHooks(outcome Value) {
 	if t.hook.IsNull() {
 		return
 	}
-	defer t.m.drop(t.carry(outcome))
+	defer t.m.drop(t.m.carry(outcome))
 	for i := t.frame.count; i >= 0 && t.m.abort == nil; i-- {
 		t.callHook(hookReturn)
 	}

@@ -117,23 +117,37 @@ func (m *Machine) LiveBytes() (int, error) {
 }
 
 // carry shows the census values that Go code holds while it calls script code,
-// which can drop every other way to them. The root tables are always among them.
-// Its result is for drop.
-func (t *Thread) carry(values ...Value) (mark int) {
-	m := t.m
+// which can drop every other way to them. Its result is for drop.
+func (m *Machine) carry(values ...Value) (mark int) {
 	mark = len(m.carried)
 	if m.MaxMemory > 0 {
-		m.carried = append(m.carried, t.root.Value())
-		if c := t.frame.closure; c != nil {
-			m.carried = append(m.carried, c.root.Value())
+		for _, v := range values {
+			m.carried = append(m.carried, v)
 		}
-		m.carried = append(m.carried, values...)
 	}
 	return mark
 }
 
 // drop ends the carry that returned mark.
-func (m *Machine) drop(mark int) {
-	clear(m.carried[mark:])
-	m.carried = m.carried[:mark]
+func (m *Machine) drop(mark int) { m.carried = m.carried[:mark] }
+
+// carryBelow is a cheaper carry for what one call is given. It fills the
+// registers from index base, and returns the index of the callee's own.
+func (t *Thread) carryBelow(base int, fn, this Value, args []Value) (int, error) {
+	args = args[:min(len(args), maxCarriedArgs)]
+	end := base + 2 + len(args)
+	if err := t.needRegisters(end); err != nil {
+		return 0, err
+	}
+	t.staged = int32(end)
+	r := &t.stack[base]
+	r.set(fn.bits, fn.ref)
+	r.at(nextReg).set(this.bits, this.ref)
+	for i := range args {
+		r.at(register(2 + i)).copy(&args[i])
+	}
+	return end, nil
 }
+
+// maxCarriedArgs is the most that an operator or a callback has, through _call.
+const maxCarriedArgs = 5

@@ -270,7 +270,7 @@ func (t *Thread) ToString(v Value) (Value, error) {
 
 // toStringBeside is ToString for a caller that holds another value meanwhile.
 func (t *Thread) toStringBeside(v, other Value) (Value, error) {
-	defer t.m.drop(t.carry(other))
+	defer t.m.drop(t.m.carry(other))
 	return t.ToString(v)
 }
 

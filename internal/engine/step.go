@@ -192,7 +192,7 @@ func (t *Thread) getOp(in *instr) (err error) {
 	} else if b := obj.blobByte(key, metaGet); b != nil {
 		v = Int(int64(*b))
 		t.m.fuel--
-	} else if v, err = t.get(obj, key, root); err != nil {
+	} else if v, err = t.get(obj, key, root != nil); err != nil {
 		return err
 	}
 	t.store(in.d, obj)
@@ -209,7 +209,7 @@ func (t *Thread) setOp(in *instr) error {
 	} else if b := obj.blobByte(key, metaSet); b != nil && value.isInt() {
 		*b = byte(value.bits)
 		t.m.fuel--
-	} else if err := t.set(obj, key, value, root); err != nil {
+	} else if err := t.set(obj, key, value, root != nil); err != nil {
 		return err
 	}
 	t.store(in.a, value)
@@ -246,15 +246,21 @@ func (t *Thread) updateOp(in *instr) (err error) {
 		t.m.fuel--
 	} else if variable = t.m.locate(in, obj, key, root); variable != nil {
 		old = variable.Strong()
-	} else if old, err = t.get(obj, key, root); err != nil {
+		if root != fallback(in, t.root) { // sq reads from the closure's root table, but writes to the thread's
+			variable = nil
+		}
+	} else if old, err = t.get(obj, key, root != nil); err != nil {
 		return err
 	}
 	change := Int(int64(in.delta))
 	if in.d != noReg {
 		change = t.operand(in, in.d)
 	}
-	if variable == nil && !isScalar || old.isObject() || change.isObject() {
-		defer t.m.drop(t.carry(obj, key, old))
+	if old.isObject() || change.isObject() {
+		variable, isScalar = nil, false // a metamethod may move it
+	}
+	if variable == nil && !isScalar && t.m.MaxMemory > 0 {
+		defer t.m.drop(t.m.carry(obj, key, old))
 	}
 	if metamethod(in.mode) == metaDiv && old == Int(math.MinInt32) && change == Int(-1) && !t.m.Model.Int32 {
 		return Errorf("integer overflow") // a 64-bit sq says so here, and only here
@@ -263,13 +269,11 @@ func (t *Thread) updateOp(in *instr) (err error) {
 	if err != nil {
 		return err
 	}
-	// A metamethod may have moved the variable, and sq reads from the closure's
-	// root table but writes to the thread's.
-	if variable != nil && !old.isObject() && !change.isObject() && root == fallback(in, t.root) {
+	if variable != nil {
 		*variable = updated
 	} else if isScalar && obj.setScalar(key, updated) {
 		t.m.fuel--
-	} else if err := t.set(obj, key, updated, fallback(in, t.root)); err != nil {
+	} else if err := t.set(obj, key, updated, in.b == 0); err != nil {
 		return err
 	}
 	if in.op == opPostfix {

@@ -125,16 +125,6 @@ func (t *Thread) top() int {
 
 func (t *Thread) liveTop() int { return max(t.top(), int(t.staged)) }
 
-// stage returns room for n arguments above the current frame, and its index.
-func (t *Thread) stage(n int) (args []Value, base int, err error) {
-	base = t.top()
-	if err := t.needRegisters(base + n); err != nil {
-		return nil, 0, err
-	}
-	t.staged = int32(base + n)
-	return t.stack[base : base+n], base, nil
-}
-
 // needRegisters makes sure that the stack has n registers and one to spare, so
 // that a pointer to the end of a frame is still inside it.
 func (t *Thread) needRegisters(n int) error {
