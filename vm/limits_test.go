@@ -117,6 +117,46 @@ func TestDepthLimit(t *testing.T) {
 	})
 }
 
+func TestDeepCallsEndInOrder(t *testing.T) {
+	const setup = `
+		depth <- 0; counters <- []; generators <- []
+		function down() {
+			local n = ::depth++
+			::counters.push(@() n++)
+			if (n == 300) ::bottom()
+			try { ::ways[n % ::ways.len()]() } catch (e) throw e
+		}
+		ways <- [
+			@() ::down() + 1,
+			function() { local g = (function() { yield ::down() })(); ::generators.push(g); resume g },
+			@() (class { function _add(o) { ::down() } })() + 1,
+			@() ::down.call(this) + 1,
+			@() ::depth % 7 ? ::down() : ::newthread(::down).call(),
+		]`
+	const check = `
+		array(2000, 0).map(@(v) [v, v, v]) // over the old registers
+		local thread = newthread(function() { try suspend() catch (e) return e })
+		thread.call()
+		return [
+			counters.len(), counters.filter(@(i, next) next() != i).len(),
+			generators.len(), generators.filter(@(i, g) g.getstatus() != "dead").len(),
+			thread.wakeupthrow("caught"),
+		].reduce(@(a, b) a + " " + b)`
+	for _, c := range []struct{ bottom, want string }{
+		{`throw "thrown"`, "thrown"},
+		{`for (;;) {}`, vm.ErrStepLimit.Error()},
+	} {
+		m := vm.New(vm.WithMaxSteps(1e5), vm.WithMaxMemory(4<<20))
+		eval(t, m, setup+"; function bottom() {"+c.bottom+"}")
+		if _, err := m.Function("down").Call(); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s: got %v, want %s", c.bottom, err, c.want)
+		}
+		if got, want := eval(t, m, check).String(), "301 0 60 0 caught"; got != want {
+			t.Errorf("%s: then got %s, want %s", c.bottom, got, want)
+		}
+	}
+}
+
 func TestStepCountsAreRepeatable(t *testing.T) {
 	const script = `
 		local table = {}, text = ""

@@ -144,8 +144,10 @@ func (t *Thread) capture(variable *Value) *outer {
 
 // closeOuters closes the outers of the register from and of all above it.
 func (t *Thread) closeOuters(from *Value) {
-	for o := t.open; o != nil && o.value.position() >= from.position(); o = t.open {
-		o.closed, t.open = *o.value, o.next
-		o.value, o.next = &o.closed, nil
+	o := t.open
+	for o != nil && o.value.position() >= from.position() {
+		o.closed = *o.value
+		o, o.value, o.next = o.next, &o.closed, nil
 	}
+	t.open = o
 }

@@ -3,11 +3,12 @@ package engine
 // A Generator is a call that has been taken off the stack.
 type Generator struct {
 	header
-	closure *Closure // nil once it has ended
+	closure *Closure
 	pc      *instr
 	regs    []Value
 	traps   []trap
 	running bool
+	dead    bool
 }
 
 // Status returns "suspended", "running" or "dead".
@@ -22,9 +23,16 @@ func (g *Generator) Status() string {
 }
 
 // Dead reports whether the generator has ended.
-func (g *Generator) Dead() bool { return g.closure == nil }
+func (g *Generator) Dead() bool { return g.dead }
 
-func (g *Generator) kill() { *g = Generator{header: g.header} }
+// kill ends the generator. In a hurry it does not let go of its registers: while
+// Go's collector is at work, each pointer cleared is a slow write.
+func (g *Generator) kill(hurry bool) {
+	if !hurry {
+		*g = Generator{header: g.header}
+	}
+	g.running, g.dead = false, true
+}
 
 func (f *frame) generator() *Generator { return f.kept.Value().generator() }
 

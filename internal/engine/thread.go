@@ -221,19 +221,24 @@ func (t *Thread) pop() link {
 	f := t.frame
 	if f.flags != 0 {
 		t.release(f)
-		if f.flags&framePins != 0 {
-			t.pinned--
-		}
-		if f.flags&frameGenerator != 0 {
-			f.generator().kill()
-		}
+		t.retire(f)
 		if f.flags&framePolls != 0 {
 			_ = t.m.CheckContext() // an abort stays set
 		}
-		f.kept = nil
 	}
 	t.frame = f.below()
 	return f.link
+}
+
+// retire gives up what f holds until it ends: its pin, and what it keeps.
+func (t *Thread) retire(f *frame) {
+	if f.flags&framePins != 0 {
+		t.pinned--
+	}
+	if f.flags&frameGenerator != 0 {
+		f.generator().kill(t.m.abort != nil)
+	}
+	f.kept = nil
 }
 
 // release closes the outers of the top frame f, and drops its traps.
@@ -242,7 +247,7 @@ func (t *Thread) release(f *frame) {
 		t.closeOuters(f.regs)
 	}
 	if f.flags&frameTraps != 0 {
-		t.traps = t.traps[:t.firstTrap()]
+		t.dropTraps(t.Depth())
 	}
 	f.flags &^= frameCaptured | frameTraps
 }

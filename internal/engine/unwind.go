@@ -21,6 +21,15 @@ func (t *Thread) firstTrap() int {
 	return i
 }
 
+// dropTraps removes the traps of the frame at depth, and of all above it.
+func (t *Thread) dropTraps(depth int) {
+	n := len(t.traps)
+	for n > 0 && int(t.traps[n-1].depth) >= depth {
+		n--
+	}
+	t.traps = t.traps[:n]
+}
+
 func (t *Thread) pushTrapOp(in *instr) error {
 	if len(t.traps) == cap(t.traps) {
 		if err := t.m.Reserve(sizeOf(2*len(t.traps), trapSize)); err != nil {
@@ -126,7 +135,7 @@ func (m *Machine) unwind(err error) error {
 		var l link
 		for t.Depth() >= depth {
 			if len(e.trace) >= traceHead {
-				e.omitted += t.skipPlainFrames(depth + traceTail - 1)
+				e.omitted += t.skipFrames(depth + traceTail - 1)
 			}
 			e.record(t, t.Depth()-depth)
 			l = t.abandon(e)
@@ -150,12 +159,15 @@ func (t *Thread) inPlainNative() bool {
 
 // nearestStop returns the depth of the highest frame that has a trap or is a
 // boundary. As in sq, the error handler knows nothing of traps past a boundary.
+// An abort stops only where the thread or this run of the loop ends.
 func (t *Thread) nearestStop() (depth int, trapped bool) {
-	trapDepth := 0
-	if len(t.traps) > 0 {
+	trapDepth, boundary := 0, frameBoundary
+	if t.m.abort != nil {
+		boundary = frameEntry | frameThread
+	} else if len(t.traps) > 0 {
 		trapDepth = int(t.traps[len(t.traps)-1].depth)
 	}
-	for depth = t.Depth(); depth > trapDepth && t.frames[depth].flags&frameBoundary == 0; {
+	for depth = t.Depth(); depth > trapDepth && t.frames[depth].flags&boundary == 0; {
 		depth--
 	}
 	return depth, depth == trapDepth
@@ -164,7 +176,7 @@ func (t *Thread) nearestStop() (depth int, trapped bool) {
 // catch jumps to the latest trap, which is that of the frame at depth. It
 // reports false if a debug hook has stopped the script on the way.
 func (t *Thread) catch(e *Error, depth int) bool {
-	for t.skipPlainFrames(depth); t.Depth() > depth; t.skipPlainFrames(depth) {
+	for t.skipFrames(depth); t.Depth() > depth; t.skipFrames(depth) {
 		t.abandon(e)
 	}
 	if t.m.abort != nil {
@@ -190,16 +202,29 @@ func (t *Thread) abandon(e *Error) link {
 	return t.pop()
 }
 
-// skipPlainFrames is abandon for a run of frames above depth that need nothing
-// done for them. It returns how many there were.
-func (t *Thread) skipPlainFrames(depth int) int {
+// skipFrames is a faster abandon for all the frames above depth, unless a hook
+// has to hear of them. It returns how many it has popped.
+func (t *Thread) skipFrames(depth int) int {
 	top := t.Depth()
-	kept := top
-	for kept > depth && t.frames[kept].flags&^framePolls == 0 && !t.m.stepwise {
-		kept--
+	if top <= depth || t.m.stepwise && t.m.abort == nil {
+		return 0
 	}
-	t.frame = &t.frames[kept]
-	return top - kept
+	captured := 0 // the lowest frame that has outers
+	for i := top; i > depth; i-- {
+		f := &t.frames[i]
+		if f.flags&frameCaptured != 0 {
+			captured = i
+		}
+		if f.flags&(framePins|frameGenerator|frameKeeps) != 0 {
+			t.retire(f)
+		}
+	}
+	if captured > 0 {
+		t.closeOuters(t.frames[captured].regs)
+	}
+	t.frame = &t.frames[depth]
+	t.dropTraps(depth + 1)
+	return top - depth
 }
 
 // report shows an error that is about to leave a call to whoever asked.
