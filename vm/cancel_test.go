@@ -140,7 +140,7 @@ func BenchmarkCancel(b *testing.B) {
 		{"shift", `local a = array(1500000, []); a.pop(); for (;;) { a.insert(0, array(100000)); a.remove(0) }`},
 		{"table", `for (;;) { local t = {}; for (local i = 0; i < 100000; i++) t["k" + i] <- i; t[t] <- 1 }`},
 		{"recursion", `function down() { return 1 + down() }; for (;;) try down() catch (e) {}`},
-		{"generators", `function down() { local n = 0, f = @() n++; try yield resume down() catch (e) throw e }; for (;;) try resume down() catch (e) {}`},
+		{"generators", `function down(n) { local f = @() n; try yield n && resume down(n - 1) catch (e) throw e }; for (;;) resume down(40000)`},
 		{"compile", `local source = "local n = 0;" + repeat("n += 1;", 7e5); for (;;) compilestring(source)()`},
 	} {
 		for _, how := range []struct {

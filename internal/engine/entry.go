@@ -70,6 +70,9 @@ func (m *Machine) begin(ctx context.Context) entry {
 	}
 	if ctx != nil {
 		m.contexts = append(m.contexts, ctx)
+		if m.spareTrace == nil {
+			m.spareTrace = make([]StackFrame, 0, traceHead+traceTail)
+		}
 		if err := ctx.Err(); err != nil && m.abort == nil {
 			_ = m.stop(err) // the first poll returns it
 		}

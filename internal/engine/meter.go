@@ -39,6 +39,9 @@ type meter struct {
 	// abort is why the script must stop. It stays set until the call from Go
 	// ends, so a native function cannot swallow it.
 	abort error
+	// spareTrace is ready for the next abort. Go can make even a small
+	// allocation wait for its collector, when a cancelled call should return.
+	spareTrace []StackFrame
 	slice slice
 }
 

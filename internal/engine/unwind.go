@@ -61,7 +61,9 @@ func (m *Machine) toError(err error) *Error {
 	thrown, ok := err.(*Error) //nolint:errorlint // a wrapped one is a new error, with its own message
 	switch {
 	case m.abort != nil && (!ok || thrown.cause != m.abort): //nolint:errorlint // as above
-		err = m.abort
+		trace := m.spareTrace
+		m.spareTrace = nil
+		return &Error{value: SharedString(m.abort.Error()), cause: m.abort, trace: trace}
 	case ok:
 		return thrown
 	}
