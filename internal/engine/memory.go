@@ -121,9 +121,7 @@ func (m *Machine) LiveBytes() (int, error) {
 func (m *Machine) carry(values ...Value) (mark int) {
 	mark = len(m.carried)
 	if m.MaxMemory > 0 {
-		for _, v := range values {
-			m.carried = append(m.carried, v)
-		}
+		m.carried = append(m.carried, values...)
 	}
 	return mark
 }

@@ -42,7 +42,7 @@ type meter struct {
 	// spareTrace is ready for the next abort. Go can make even a small
 	// allocation wait for its collector, when a cancelled call should return.
 	spareTrace []StackFrame
-	slice slice
+	slice      slice
 }
 
 // A slice is a thread's allowance of steps.
