@@ -277,15 +277,18 @@ func TestHiddenDataCounts(t *testing.T) {
 }
 
 func TestDataHiddenFromOneCallbackCounts(t *testing.T) {
+	// One such array fits and two do not, whether a value takes 12 bytes or 16.
+	const big = `function big() { return array(52000) }; `
 	for _, hide := range []string{
-		`local a = [array(40000), 1]; a.map(function(x) { x = a[0] = null; ::second() })`,
-		`local a = [array(40000)]; a.filter(function(i, x) { x = a[0] = null; ::second() })`,
-		`local a = [array(40000)]; a.map(function(x, i, all) { x = a[0] = null; ::second() })`,
-		`local t = { big = array(40000) }; t.setdelegate({}.setdelegate({ function _get(k) { t = null; ::second() } })); t.x`,
+		`local a = [big(), 1]; a.map(function(x) { x = a[0] = null; ::second() })`,
+		`local a = [big()]; a.filter(function(i, x) { x = a[0] = null; ::second() })`,
+		`local a = [big()]; a.map(function(x, i, all) { x = a[0] = null; ::second() })`,
+		`local t = { kept = big() }; t.setdelegate({}.setdelegate({ function _get(k) { t = null; ::second() } })); t.x`,
 	} {
-		script := `local array = array; function second() { array(40000) }; ` + hide
-		if _, err := vm.LoadString("test.nut", script, vm.WithMaxMemory(1<<20)).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
-			t.Errorf("%s: got %v, want the memory limit", hide, err)
+		for second, want := range map[string]error{`function second() {}; `: nil, `function second() { big() }; `: vm.ErrMemoryLimit} {
+			if _, err := vm.LoadString("test.nut", big+second+hide, vm.WithMaxMemory(1<<20)).Call(); !errors.Is(err, want) {
+				t.Errorf("%s: got %v, want %v", second+hide, err, want)
+			}
 		}
 	}
 }
