@@ -112,8 +112,12 @@ func TestDepthLimit(t *testing.T) {
 		{`function down(v) { [1].map(::down) }; try down(1) catch (e) return e`, "Native stack overflow"},
 		{`function down() { newthread(down).call() }; try down() catch (e) return e`, "Native stack overflow"},
 	})
+	cappedNesting := "1000"
+	if runtime.GOARCH == "wasm" {
+		cappedNesting = "250"
+	}
 	checkOutcomes(t, func() *vm.Machine { return vm.New(vm.WithMaxMemory(32 << 20)) }, []scriptCase{
-		{`depth <- 0; function down(v) { ::depth++; [1].map(::down) }; try down(1) catch (e) return e + " " + depth`, "Native stack overflow 1000"},
+		{`depth <- 0; function down(v) { ::depth++; [1].map(::down) }; try down(1) catch (e) return e + " " + depth`, "Native stack overflow " + cappedNesting},
 	})
 }
 
