@@ -121,7 +121,9 @@ func (m *Machine) LiveBytes() (int, error) {
 func (m *Machine) carry(values ...Value) (mark int) {
 	mark = len(m.carried)
 	if m.MaxMemory > 0 {
-		m.carried = append(m.carried, values...)
+		for _, v := range values { //nolint:staticcheck // for so few values, a bulk copy is slower
+			m.carried = append(m.carried, v)
+		}
 	}
 	return mark
 }
