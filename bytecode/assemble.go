@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/filbert-vm/filbert/internal/textfile"
+	"github.com/filbert-vm/filbert/internal/text/textfile"
 )
 
 // Assemble reads a listing, as [Disassemble] writes it or a person does, and

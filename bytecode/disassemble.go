@@ -13,7 +13,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/filbert-vm/filbert/internal/textfile"
+	"github.com/filbert-vm/filbert/internal/text/textfile"
 )
 
 // Disassemble writes f as a listing from which [Assemble] gets the same File.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/filbert-vm/filbert/internal/difftest"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
 
 func TestSqRunsWhatWeWrite(t *testing.T) {

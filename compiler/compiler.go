@@ -13,7 +13,7 @@ import (
 	"github.com/filbert-vm/filbert/compiler/internal/codegen"
 	"github.com/filbert-vm/filbert/compiler/internal/source"
 	"github.com/filbert-vm/filbert/compiler/internal/syntax"
-	"github.com/filbert-vm/filbert/internal/textfile"
+	"github.com/filbert-vm/filbert/internal/text/textfile"
 )
 
 // MaxSourceSize is the size in bytes of the largest source that compiles.

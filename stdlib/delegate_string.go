@@ -3,8 +3,8 @@ package stdlib
 import (
 	"strings"
 
-	"github.com/filbert-vm/filbert/internal/ctext"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
 var numberDelegate = delegate(

@@ -2,7 +2,7 @@ package stdlib
 
 import (
 	"github.com/filbert-vm/filbert/internal/engine"
-	"github.com/filbert-vm/filbert/internal/rex"
+	"github.com/filbert-vm/filbert/internal/text/rex"
 	"github.com/filbert-vm/filbert/object"
 )
 

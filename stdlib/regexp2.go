@@ -14,7 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
-	"github.com/filbert-vm/filbert/internal/rex"
+	"github.com/filbert-vm/filbert/internal/text/rex"
 )
 
 // An re2 is the pattern of a regexp2.

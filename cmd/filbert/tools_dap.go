@@ -8,7 +8,7 @@ import (
 	"os"
 	"strings"
 
-	"github.com/filbert-vm/filbert/internal/adapter"
+	"github.com/filbert-vm/filbert/internal/tools/dap"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )
@@ -26,7 +26,7 @@ func (c *command) dapCommand(ctx context.Context, args []string) error {
 	if os.Stdin, err = os.Open(os.DevNull); err != nil {
 		return err
 	}
-	return adapter.New().Serve(ctx, editorLink{c.stdin.from, c.stdout}, launch)
+	return dap.New().Serve(ctx, editorLink{c.stdin.from, c.stdout}, launch)
 }
 
 // An editorLink is the standard input and output as one connection.
@@ -47,7 +47,7 @@ func (editorLink) Close() error { return nil }
 
 // launch prepares the run of "filbert OPTIONS PROGRAM ARGS", in a command of its
 // own whose output goes to the editor.
-func launch(config adapter.Config) (adapter.Runner, error) {
+func launch(config dap.Config) (dap.Runner, error) {
 	var options runOptions
 	flags := newFlags()
 	options.register(flags)

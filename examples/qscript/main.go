@@ -19,7 +19,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/internal/textfile"
+	"github.com/filbert-vm/filbert/internal/text/textfile"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )

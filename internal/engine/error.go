@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
-	"github.com/filbert-vm/filbert/internal/ctext"
+	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
 // An Error is a thrown value on its way up the stack.

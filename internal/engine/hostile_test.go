@@ -14,8 +14,8 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
-	"github.com/filbert-vm/filbert/internal/difftest"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
 
 func TestBadRegistersAreErrors(t *testing.T) {

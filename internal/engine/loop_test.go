@@ -12,9 +12,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/internal/difftest"
 	"github.com/filbert-vm/filbert/internal/engine"
-	"github.com/filbert-vm/filbert/internal/proggen"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
+	"github.com/filbert-vm/filbert/internal/testing/proggen"
 )
 
 var models = []bytecode.Model{{}, {Int32: true}, {Double: true}, {Int32: true, Double: true}}

@@ -8,7 +8,7 @@ import (
 	"golang.org/x/exp/constraints"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/internal/ctext"
+	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
 const arithSymbols = "+-*/%" // indexed by metamethod

@@ -8,7 +8,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"github.com/filbert-vm/filbert/internal/difftest"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
 
 // keyFamilies make key number i. Most are chosen to collide under sq's hash.

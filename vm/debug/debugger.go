@@ -4,7 +4,7 @@ import (
 	"context"
 	"io"
 
-	"github.com/filbert-vm/filbert/internal/adapter"
+	"github.com/filbert-vm/filbert/internal/tools/dap"
 	"github.com/filbert-vm/filbert/vm"
 )
 
@@ -14,10 +14,10 @@ import (
 // The host keeps calling its scripts as it always does. When one stops, at a
 // breakpoint for instance, that call does not return until the editor lets it go
 // on, the session ends, or its context is cancelled.
-type Debugger struct{ adapter *adapter.Debugger }
+type Debugger struct{ adapter *dap.Debugger }
 
 // ErrBusy is what [Debugger.Serve] returns while it has another client.
-var ErrBusy = adapter.ErrBusy
+var ErrBusy = dap.ErrBusy
 
 // NewDebugger returns a debugger for m. Call it from the goroutine that uses m,
 // and before loading scripts: a breakpoint in an earlier one is not confirmed
@@ -25,7 +25,7 @@ var ErrBusy = adapter.ErrBusy
 //
 // It opens no connection. Scripts keep their speed until a client sets a breakpoint.
 func NewDebugger(m *vm.Machine) *Debugger {
-	d := &Debugger{adapter.New()}
+	d := &Debugger{dap.New()}
 	_ = m.Do(d.adapter.Watch) // a machine that refuses this runs no script either
 	return d
 }

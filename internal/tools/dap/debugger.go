@@ -1,4 +1,4 @@
-// Package adapter is the debugger behind package vm/debug and "filbert dap". It
+// Package dap is the debugger behind package vm/debug and "filbert dap". It
 // speaks the Debug Adapter Protocol.
 //
 // Two goroutines do the work, and share little:
@@ -12,7 +12,7 @@
 //
 // Outside a stop, a watcher never waits for its session, so no client can hold up
 // a host by being slow or broken.
-package adapter
+package dap
 
 import (
 	"context"

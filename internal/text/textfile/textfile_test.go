@@ -3,7 +3,7 @@ package textfile_test
 import (
 	"testing"
 
-	"github.com/filbert-vm/filbert/internal/textfile"
+	"github.com/filbert-vm/filbert/internal/text/textfile"
 )
 
 func TestDecode(t *testing.T) {

@@ -1,4 +1,4 @@
-package adapter
+package dap
 
 // Describing a value runs no script code, not even _tostring: to look is not to
 // change, and cannot hang.

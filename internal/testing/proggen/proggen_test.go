@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/filbert-vm/filbert/internal/difftest"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 	"pgregory.net/rapid"
 )
 

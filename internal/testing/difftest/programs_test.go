@@ -10,14 +10,14 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
-	"github.com/filbert-vm/filbert/internal/difftest"
-	"github.com/filbert-vm/filbert/internal/proggen"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
+	"github.com/filbert-vm/filbert/internal/testing/proggen"
 	"github.com/filbert-vm/filbert/vm"
 )
 
 // For a long run:
 //
-//	SQ_REFERENCE=/path/to/sq go test ./internal/difftest -rapid.checks 5000 -rapid.seed 42
+//	SQ_REFERENCE=/path/to/sq go test ./internal/testing/difftest -rapid.checks 5000 -rapid.seed 42
 
 const programName = "program.nut"
 
