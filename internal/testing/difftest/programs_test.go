@@ -61,7 +61,7 @@ func TestThreeWaysAgainstReference(t *testing.T) {
 	})
 }
 
-func compile(t *rapid.T, source string, options compiler.Options) []byte {
+func compile(t rapid.TB, source string, options compiler.Options) []byte {
 	file, err := compiler.Compile(programName, []byte(source), options)
 	if err != nil {
 		t.Fatal(err)
@@ -73,7 +73,7 @@ func compile(t *rapid.T, source string, options compiler.Options) []byte {
 	return stream.Bytes()
 }
 
-func runSource(t *rapid.T, source string) string {
+func runSource(t rapid.TB, source string) string {
 	var output strings.Builder
 	if _, err := vm.New(vm.WithStdout(&output)).LoadString(programName, source).Call(); err != nil {
 		t.Fatal("running source:", err)
@@ -81,7 +81,7 @@ func runSource(t *rapid.T, source string) string {
 	return output.String()
 }
 
-func runBytecode(t *rapid.T, stream []byte) string {
+func runBytecode(t rapid.TB, stream []byte) string {
 	var output strings.Builder
 	if _, err := vm.New(vm.WithStdout(&output)).LoadClosure(bytes.NewReader(stream)).Call(); err != nil {
 		t.Fatal("running bytecode:", err)
@@ -89,7 +89,7 @@ func runBytecode(t *rapid.T, stream []byte) string {
 	return output.String()
 }
 
-func expect(t *rapid.T, way, want, got string) {
+func expect(t rapid.TB, way, want, got string) {
 	if got != want {
 		t.Fatalf("%s (-want +got):\n%s", way, cmp.Diff(strings.Split(want, "\n"), strings.Split(got, "\n")))
 	}

@@ -11,6 +11,7 @@ package proggen
 
 import (
 	"math/bits"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strconv"
@@ -26,9 +27,24 @@ const LastLine = "the end\n"
 func Programs() *rapid.Generator[string] {
 	rules := mustLoadGrammar()
 	return rapid.Custom(func(t *rapid.T) string {
-		g := generator{rules: rules, t: t, coin: rapid.Bool()}
-		return indent(g.expand("program", &scope{}))
+		coin := rapid.Bool()
+		return generate(rules, func() bool { return coin.Draw(t, "") })
 	})
+}
+
+// Seeded returns a function that gives each seed one program, the same on every
+// platform. It is quicker than [Programs], but its programs cannot be shrunk.
+func Seeded() func(seed int) string {
+	rules := mustLoadGrammar()
+	return func(seed int) string {
+		random := rand.NewPCG(uint64(seed), 1)
+		return generate(rules, func() bool { return random.Uint64()>>63 == 1 })
+	}
+}
+
+func generate(rules grammar, toss func() bool) string {
+	g := generator{rules: rules, toss: toss}
+	return indent(g.expand("program", &scope{}))
 }
 
 // How deep the rules marked "expr" and "stmt" may nest.
@@ -65,8 +81,7 @@ func (s *scope) allows(r *rule) bool {
 
 type generator struct {
 	rules grammar
-	t     *rapid.T
-	coin  *rapid.Generator[bool]
+	toss  func() bool
 	names int
 }
 
@@ -79,7 +94,7 @@ func (g *generator) below(n int) int {
 	tosses, fraction := bits.Len(uint(n))+1, 0
 	for range tosses {
 		fraction *= 2
-		if g.coin.Draw(g.t, "") {
+		if g.toss() {
 			fraction++
 		}
 	}
