@@ -17,12 +17,14 @@ func markdown(r *results, notices []string) string {
 	for _, notice := range notices {
 		fmt.Fprintln(&b, notice)
 	}
-	for _, set := range []struct{ name, title string }{{mainSet, "Main"}, {extraSet, "Extra"}} {
+	for _, set := range []struct{ name, title string }{
+		{mainSet, "Main workloads"}, {extraSet, "Extra workloads"}, {idiomSet, "Idioms"},
+	} {
 		part := r.only(set.name)
 		if len(part.engines) == 0 {
 			continue
 		}
-		fmt.Fprintf(&b, "\n## %s workloads\n\n", set.title)
+		fmt.Fprintf(&b, "\n## %s\n\n", set.title)
 		fmt.Fprintf(&b, "Whole-process time over %s's: the median of the rounds, with their lowest and highest.\n\n", part.baseline())
 		writeTable(&b, timeTable(part))
 		fmt.Fprint(&b, "\nPeak resident memory in MiB: the median of the rounds.\n\n")

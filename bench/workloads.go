@@ -7,10 +7,11 @@ import (
 	"strings"
 )
 
-// The main workloads have ports to other languages, and the extra ones do not.
+// The main workloads have ports to other languages, and the others do not.
 const (
 	mainSet  = "main"
 	extraSet = "extra"
+	idiomSet = "idioms"
 )
 
 type workload struct {
@@ -26,6 +27,7 @@ func findWorkloads() ([]workload, error) {
 	for _, set := range []struct{ name, pattern string }{
 		{mainSet, "workloads/*.nut"},
 		{extraSet, "workloads/extra/*.nut"},
+		{idiomSet, "workloads/idioms/*.nut"},
 	} {
 		paths, err := filepath.Glob(set.pattern)
 		if err != nil {
