@@ -42,7 +42,11 @@ func (m *Machine) Compile(name string, content []byte) (*Program, error) {
 	}
 	consts := &recorder{known: load.Constants{Machine: m.engine}}
 	options := load.Options(&m.engine.Config)
-	options.Debug, options.Constants = m.engine.DebugInfo, consts
+	imported, err := load.Imported(m.engine, name, content)
+	if err != nil {
+		return nil, err
+	}
+	options.Debug, options.Constants = m.engine.DebugInfo, imported.Over(consts)
 	if file, err = compiler.Compile(name, content, options); err != nil {
 		return nil, err
 	}

@@ -160,6 +160,13 @@ func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value
 	consts := &Constants{Machine: m}
 	options := Options(&m.Config)
 	options.Debug, options.Raw, options.Constants = m.DebugInfo, raw, consts
+	if !raw {
+		imported, err := Imported(m, name, src)
+		if err != nil {
+			return engine.Value{}, err
+		}
+		options.Constants = imported.Over(consts)
+	}
 	file, err := engine.Await(m, len(src) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
 		consts.errand = e
 		options.Progress = func(bytes int) error {
