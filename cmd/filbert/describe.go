@@ -1,12 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -30,6 +33,8 @@ type describer struct {
 	within []object.Value // the containers around the current value
 	count  int
 	err    error
+
+	classNames map[object.Value]string
 }
 
 func (d *describer) value(v object.Value) string {
@@ -42,28 +47,80 @@ func (d *describer) value(v object.Value) string {
 			return text + ".0"
 		}
 	case object.TypeArray:
-		return d.container(v, "[", "]")
+		return d.container(v, v.Len(), v.All(), "[", "]")
 	case object.TypeTable:
-		return d.container(v, "{", "}")
+		return d.container(v, v.Len(), v.All(), "{", "}")
 	case object.TypeInstance, object.TypeUserData:
 		if d.err == nil {
 			var text string
 			text, d.err = d.call.ToString(v)
+			if isPlainInstance(v, text) {
+				return d.instance(v)
+			}
 			return printable(text)
 		}
 	}
 	return v.String()
 }
 
-func (d *describer) container(v object.Value, left, right string) string {
-	if v.Len() > 0 && (len(d.within) == shownDepth || slices.Contains(d.within, v)) {
+// isPlainInstance reports whether v is of a script's class that has no _tostring.
+func isPlainInstance(v object.Value, text string) bool {
+	return v.Type() == object.TypeInstance && v.Data() == nil && strings.HasPrefix(text, "(instance : 0x")
+}
+
+func classOf(instance object.Value) object.Value {
+	return object.Value(engine.Value(instance).Instance().Class().Value())
+}
+
+func (d *describer) instance(v object.Value) string {
+	var keys []object.Value
+	for key, member := range classOf(v).All() {
+		if !engine.Value(member).IsFunction() {
+			keys = append(keys, key)
+		}
+	}
+	slices.SortFunc(keys, func(a, b object.Value) int { return cmp.Compare(a.String(), b.String()) })
+	fields := func(yield func(key, item object.Value) bool) {
+		for _, key := range keys {
+			if item, _ := v.Lookup(key); !yield(key, item) {
+				return
+			}
+		}
+	}
+	return d.container(v, len(keys), fields, d.className(classOf(v))+" {", "}")
+}
+
+// className looks for a class among the globals, and then in what they hold. A
+// class has no name of its own.
+func (d *describer) className(class object.Value) string {
+	if d.classNames == nil {
+		d.classNames = make(map[object.Value]string)
+		note := func(prefix string, holder object.Value) {
+			for key, v := range holder.All() {
+				if v.Type() == object.TypeClass && d.classNames[v] == "" && isName(key.String()) {
+					d.classNames[v] = prefix + key.String()
+				}
+			}
+		}
+		note("", d.call.Root())
+		for key, holder := range d.call.Root().All() {
+			if isName(key.String()) && holder.Type() != object.TypeString {
+				note(key.String()+".", holder)
+			}
+		}
+	}
+	return cmp.Or(d.classNames[class], "instance")
+}
+
+func (d *describer) container(v object.Value, length int, all iter.Seq2[object.Value, object.Value], left, right string) string {
+	if length > 0 && (len(d.within) == shownDepth || slices.Contains(d.within, v)) {
 		return left + "..." + right
 	}
 	d.within = append(d.within, v)
 	var items []string
-	for key, item := range v.All() {
+	for key, item := range all {
 		if len(items) == shownItems || d.count >= shownValues {
-			items = append(items, fmt.Sprintf("... %d more", v.Len()-len(items)))
+			items = append(items, fmt.Sprintf("... %d more", length-len(items)))
 			break
 		}
 		items = append(items, d.label(v, key)+d.value(item))

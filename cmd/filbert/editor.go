@@ -13,9 +13,15 @@ import (
 	"github.com/peterh/liner"
 
 	"github.com/filbert-vm/filbert/internal/atomicfile"
+	"github.com/filbert-vm/filbert/internal/tools/decl"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )
+
+// lineBreak stands for the end of a line in an entry of the history, which is
+// shown and stored as one line. The invisible selector after the arrow tells it
+// from an arrow that was typed.
+const lineBreak = "↵\ufe0e"
 
 // An editor reads lines from the terminal, with history and completion.
 type editor struct {
@@ -40,10 +46,11 @@ func newEditor(m *vm.Machine) (*editor, error) {
 	e.state.SetCtrlCAborts(true)
 	e.state.SetMultiLineMode(true)
 	e.state.SetTabCompletionStyle(liner.TabPrints)
+	library := decl.Builtin()
 	e.state.SetWordCompleter(func(line string, cursor int) (head string, words []string, tail string) {
 		runes := []rune(line)
 		_ = m.Do(func(call *object.Call) error { // which cannot fail
-			head, words = complete(call.Root(), string(runes[:cursor]))
+			head, words = completer{call, library}.complete(string(runes[:cursor]))
 			return nil
 		})
 		return head, words, string(runes[cursor:])
@@ -72,38 +79,13 @@ func (e *editor) readLine(ctx context.Context, prompt string) (string, error) {
 		return "", context.Cause(ctx)
 	case err := <-done:
 		switch {
-		case err == nil:
-			e.remember(line)
 		case errors.Is(err, liner.ErrPromptAborted):
 			err = errAbandoned
 		case errors.Is(err, io.EOF):
 			fmt.Println()
 		}
-		return line, err
+		return strings.ReplaceAll(line, lineBreak, "\n"), err
 	}
-}
-
-// complete returns the words that can follow head to complete line, which ends in
-// a name such as "pl" or "player.he". Where there are none, a tab indents.
-func complete(root object.Value, line string) (head string, words []string) {
-	before := strings.TrimRightFunc(line, func(r rune) bool { return r == '.' || isNameRune(r) })
-	names := strings.Split(line[len(before):], ".")
-	holder, start := root, names[len(names)-1]
-	for _, name := range names[:len(names)-1] {
-		holder = holder.Field(name)
-	}
-	if before != line {
-		for key := range holder.All() {
-			if name := key.String(); key.Type() == object.TypeString && isName(name) && strings.HasPrefix(name, start) {
-				words = append(words, name)
-			}
-		}
-	}
-	if len(words) == 0 {
-		return line, []string{"    "}
-	}
-	slices.Sort(words)
-	return strings.TrimSuffix(line, start), words
 }
 
 func historyPath() string {
@@ -131,12 +113,13 @@ func (e *editor) loadHistory() {
 	}
 }
 
-// remember stores a line at once, so that neither a crash nor a second prompt
+// remember stores an entry at once, so that neither a crash nor a second prompt
 // loses it.
-func (e *editor) remember(line string) {
-	if strings.TrimSpace(line) == "" {
+func (e *editor) remember(entry string) {
+	if strings.TrimSpace(entry) == "" {
 		return
 	}
+	line := strings.ReplaceAll(entry, "\n", lineBreak)
 	e.state.AppendHistory(line)
 	if f, err := os.OpenFile(e.history, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600); err == nil {
 		fmt.Fprintln(f, line)

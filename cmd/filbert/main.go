@@ -113,6 +113,16 @@ func (c *command) subcommand(name string) func(ctx context.Context, args []strin
 	case "watch":
 		return c.watchCommand
 	}
+	// The first release ran scripts with the names that follow, so a file wins.
+	if info, err := os.Stat(name); err == nil && !info.IsDir() {
+		return nil
+	}
+	switch name {
+	case "help":
+		return c.helpCommand
+	case "version":
+		return c.versionCommand
+	}
 	return nil
 }
 

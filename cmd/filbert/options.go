@@ -25,7 +25,8 @@ const usage = `Usage:
   filbert pack -o OUT FILE...      bundle files or folders; the first is the entry
   filbert watch FILE...            call update() --every 100ms, and reload what changes
   filbert dap                      serve an editor's debugger on stdin and stdout
-  filbert -v | -h                  print the version, or this help
+  filbert help [COMMAND]           print this help, or that of one command; also -h
+  filbert version                  print the version; also -v
 
 Language:
   --int32              32-bit integers, not 64 (bytecode says this itself)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
@@ -23,6 +24,16 @@ type lineReader interface {
 	readLine(ctx context.Context, prompt string) (string, error)
 }
 
+const promptHelp = `Type an expression to see its value, or statements to run them. An entry goes on
+until it is complete, or while its lines end in a backslash.
+
+  help NAME         describe a name of the library, such as format or array.sort
+  exit, quit        leave; so does Ctrl-D. exit(3) gives a status
+  Tab               complete a name, a member or a keyword
+  Up, Down, Ctrl-R  recall and search earlier entries
+  Ctrl-C            stop the running code, or drop the entry being typed
+`
+
 var errAbandoned = errors.New("the entry was abandoned")
 
 // A session is a machine at the prompt.
@@ -31,16 +42,21 @@ type session struct {
 	options runOptions
 	m       *vm.Machine
 	lines   lineReader
+	editor  *editor     // nil without a terminal
 	quit    *exitStatus // set once quit has been called
 }
 
 // prompt reads entries and runs them, until the input ends.
 func (c *command) prompt(ctx context.Context, options runOptions) error {
 	s := &session{command: c, options: options, lines: c.stdin}
-	quit := object.NewLibrary(object.Func{Name: "quit", Arity: -1, Types: ".i", Run: func(call *object.Call) (object.Value, error) {
+	leave := func(call *object.Call) (object.Value, error) {
 		s.quit = new(exitStatus(call.Arg(1).Int()))
 		return object.Value{}, nil
-	}})
+	}
+	quit := object.NewLibrary(
+		object.Func{Name: "quit", Arity: -1, Types: ".i", Run: leave},
+		object.Func{Name: "exit", Arity: -1, Types: ".i", Run: leave},
+	)
 	return c.withMachine(options, func(m *vm.Machine) error {
 		s.m = m
 		if c.stdin.isTerminal() && c.stdout.terminal {
@@ -49,8 +65,8 @@ func (c *command) prompt(ctx context.Context, options runOptions) error {
 				return err
 			}
 			defer editor.close()
-			s.lines = editor
-			fmt.Fprintf(c.stdout, "%s. Ctrl-D or quit() leaves.\n", version())
+			s.lines, s.editor = editor, editor
+			fmt.Fprintf(c.stdout, "%s. Type help, or exit.\n", version())
 		}
 		return s.loop(ctx)
 	}, vm.WithLibrary(quit))
@@ -62,6 +78,9 @@ func (s *session) loop(ctx context.Context) error {
 			return err
 		}
 		text, err := s.readEntry(ctx)
+		if s.editor != nil {
+			s.editor.remember(text)
+		}
 		switch {
 		case ctx.Err() != nil:
 			return context.Cause(ctx)
@@ -70,14 +89,36 @@ func (s *session) loop(ctx context.Context) error {
 			return nil
 		case err != nil:
 			return err
-		default:
+		case !s.obey(text):
 			s.report(s.evaluate(ctx, text))
 		}
 	}
 	return *s.quit
 }
 
-// readEntry reads lines until they are complete, or the input ends.
+// obey carries out an entry that is meant for the prompt itself, and reports
+// whether it was one. A script's own variable of such a name comes first.
+func (s *session) obey(text string) bool {
+	words := strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("()", r) })
+	if len(words) == 0 || !slices.Contains([]string{"help", "exit", "quit"}, words[0]) {
+		return false
+	}
+	own, _ := s.m.Get(words[0]) // null if there is none
+	switch {
+	case words[0] != "help" && words[0] == strings.TrimSpace(text) && own.Type() == object.TypeNative:
+		s.quit = new(exitStatus(0))
+	case words[0] != "help" || !own.IsNull() || len(words) > 2:
+		return false
+	case len(words) == 1:
+		fmt.Fprint(s.stdout, promptHelp)
+	default:
+		fmt.Fprint(s.stdout, libraryHelp(strings.Trim(words[1], `"`)))
+	}
+	return true
+}
+
+// readEntry reads lines until they are complete, or the input ends. With an error
+// it returns those that it has.
 func (s *session) readEntry(ctx context.Context) (string, error) {
 	text := ""
 	for prompt := "> "; ; prompt = ". " {
@@ -86,7 +127,7 @@ func (s *session) readEntry(ctx context.Context) (string, error) {
 			return strings.TrimSuffix(text, "\n"), nil // running it says what is missing
 		}
 		if err != nil {
-			return "", err
+			return strings.TrimSuffix(text, "\n"), err
 		}
 		if text == "" {
 			line = strings.TrimPrefix(line, "=") // how sq is asked for a value

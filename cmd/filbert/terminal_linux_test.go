@@ -23,7 +23,7 @@ func awaitText(t *testing.T, r *bufio.Reader, text string) {
 		if err != nil {
 			t.Fatalf("waiting for %q after %q: %v", text, seen, err)
 		}
-		seen += string(rune(c))
+		seen += string([]byte{c})
 	}
 }
 
@@ -155,12 +155,15 @@ func TestPromptOnATerminal(t *testing.T) {
 	tty.press("2", "2")
 	tty.press(ctrlC, "\n> ")
 	tty.press("answ\t * 3\r", "42\r\n> ")
+	tty.press("[\"↵\".len(), // a comment\r", "\n. ")
+	tty.press("answer]\r", "[3, 14]\r\n> ")
+	tty.press(up+"\r", "[3, 14]\r\n> ")
 	tty.press(ctrlD, "\n")
 	w.must(tty.cmd.Wait())
 	tty.wantEcho()
 
 	tty = newTerminal(w)
-	tty.press(up, "answer * 3")
+	tty.press(up, "a comment"+lineBreak+"answer]")
 	w.must(tty.cmd.Process.Signal(syscall.SIGTERM))
 	_ = tty.cmd.Wait() // it dies of the signal
 	tty.wantEcho()

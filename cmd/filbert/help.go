@@ -1,0 +1,83 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/filbert-vm/filbert/internal/tools/decl"
+)
+
+func (c *command) versionCommand(_ context.Context, args []string) error {
+	if operands, err := parseAll(newFlags(), args); err != nil {
+		return err
+	} else if len(operands) > 0 {
+		return usageError("version takes no arguments")
+	}
+	fmt.Fprintln(c.stdout, version())
+	return nil
+}
+
+func (c *command) helpCommand(_ context.Context, args []string) error {
+	topics, err := parseAll(newFlags(), args)
+	switch {
+	case err != nil:
+		return err
+	case len(topics) == 0 || topics[0] == "run":
+		fmt.Fprint(c.stdout, usage)
+	case len(topics) > 1:
+		return usageError("help takes one command")
+	case commandHelp(topics[0]) == "":
+		return usageError(fmt.Sprintf("there is no command %q", topics[0]))
+	default:
+		fmt.Fprint(c.stdout, commandHelp(topics[0]))
+	}
+	return nil
+}
+
+// commandHelp returns the parts of the usage that concern a subcommand, or "" if
+// there is none of that name.
+func commandHelp(name string) string {
+	sections := strings.Split(strings.TrimSpace(usage), "\n\n")
+	var lines string
+	for line := range strings.Lines(sections[0] + "\n") {
+		if isName(name) && strings.HasPrefix(line, "  filbert "+name+" ") {
+			lines += line
+		}
+	}
+	if lines == "" {
+		return ""
+	}
+	titles := map[string][]string{
+		"check": {"Language"}, "dis": {"Language"}, "pack": {"Language", "Packing"}, "watch": {"Language", "Running"},
+	}[name]
+	for _, section := range sections[1:] {
+		if title, _, _ := strings.Cut(section, ":"); slices.Contains(titles, title) {
+			lines += "\n" + section + "\n"
+		}
+	}
+	return "Usage:\n" + lines
+}
+
+// libraryHelp describes a global of the library, or a member such as "blob.tell"
+// or "array.sort". For a class or a type it lists the methods.
+func libraryHelp(path string) string {
+	library := decl.Builtin()
+	name, member, isMember := strings.Cut(path, ".")
+	d, shape := library.Global(name), library.Shape(decl.Type(name))
+	if isMember {
+		d, shape = shape.Lookup(member), decl.Shape{}
+	}
+	var text string
+	if d != nil {
+		text = fmt.Sprintf("%v\n    %s\n", d, d.Doc)
+	}
+	for method := range shape.All() {
+		text += fmt.Sprintf("  %s.%s\n", name, strings.TrimPrefix(method.String(), "function "))
+	}
+	if text == "" {
+		return "The library has no " + printable(path) + ".\n"
+	}
+	return text
+}
