@@ -10,9 +10,9 @@ import (
 	"fmt"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/codegen"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/codegen"
+	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 	"github.com/filbert-vm/filbert/internal/text/textfile"
 )
 

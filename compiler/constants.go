@@ -2,8 +2,8 @@ package compiler
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/codegen"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/codegen"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // Constants is a machine's const table. The compiler replaces each use of a

@@ -7,8 +7,9 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // Config says how to compile.
@@ -30,6 +31,7 @@ type generator struct {
 
 	model   bytecode.Model
 	meter   *source.Meter
+	log     *source.Log   // nil unless the source is only checked
 	this    int32         // the ID of the symbol this
 	symbols []*meaning    // by ID
 	spine   []syntax.Expr // the chains of left operands being walked
@@ -56,14 +58,7 @@ type function struct {
 
 // Generate compiles all that p parses. It stops the compile at the first error.
 func Generate(p *syntax.Parser, config Config) *bytecode.File {
-	g := &generator{
-		Config:   config,
-		function: &function{code: bytecode.NewBuilder(p.Model, p.Name)},
-		model:    p.Model,
-		meter:    p.Meter,
-		this:     p.Symbol("this").ID,
-	}
-	g.bind(p.Symbol("vargv"), g.code.Variadic())
+	g := newGenerator(p.Config, config, p.Symbol("this"), p.Symbol("vargv"))
 	params := g.top()
 	for s := p.Next(); s != nil; s = p.Next() {
 		g.statement(s)
@@ -74,6 +69,23 @@ func Generate(p *syntax.Parser, config Config) *bytecode.File {
 		source.Failf(g.pos, "internal compiler error: %v", err)
 	}
 	return file
+}
+
+func newGenerator(from syntax.Config, config Config, this, vargv *scanner.Symbol) *generator {
+	g := &generator{
+		Config:   config,
+		function: &function{code: bytecode.NewBuilder(from.Model, from.Name)},
+		model:    from.Model,
+		meter:    from.Meter,
+		this:     this.ID,
+	}
+	g.bind(vargv, g.code.Variadic())
+	return g
+}
+
+// failf reports a fault at pos in n. It returns only if the source is being checked.
+func (g *generator) failf(n syntax.Node, pos source.Pos, format string, args ...any) {
+	g.log.Failf(int32(n.Line()), pos, format, args...)
 }
 
 func (g *generator) visit(pos source.Pos) {

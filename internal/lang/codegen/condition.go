@@ -2,15 +2,15 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // jumpIf evaluates e, and jumps to the label if its truth equals when. Where it
 // can, it does so without making a value.
 func (g *generator) jumpIf(e syntax.Expr, when bool, to bytecode.Label) {
 	g.visit(e.Pos())
-	switch e := unparen(e).(type) {
+	switch e := syntax.Unparen(e).(type) {
 	case *syntax.Sequence:
 		g.jumpIf(g.allButLast(e), when, to)
 		return

@@ -6,7 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // Integer returns the literal for n, wrapped to the width of integers.
@@ -31,14 +31,14 @@ func (s *Scanner) number() (Kind, bytecode.Literal) {
 			limit = 8
 		}
 		if count > limit {
-			source.Failf(source.Pos(start), "a hexadecimal number has at most %d digits", limit)
+			s.failf(start, "a hexadecimal number has at most %d digits", limit)
 		}
 		return Int, s.Integer(n)
 	case first == '0' && digitValue(second) < 8:
 		n, _ := s.digits(8, tooMany)
 		s.checkLength(start)
 		if isDigit(s.peek(0)) {
-			source.Failf(source.Pos(s.pos), "a number that starts with 0 is octal, and cannot have the digit %c", s.peek(0))
+			s.failf(s.pos, "a number that starts with 0 is octal, and cannot have the digit %c", s.peek(0))
 		}
 		return Int, s.Integer(n)
 	}
@@ -52,7 +52,7 @@ func (s *Scanner) number() (Kind, bytecode.Literal) {
 
 func (s *Scanner) checkLength(start int) {
 	if s.pos-start > maxWord {
-		source.Failf(source.Pos(start), "this number is longer than %d characters", maxWord)
+		s.failf(start, "this number is longer than %d characters", maxWord)
 	}
 }
 
@@ -104,21 +104,33 @@ func (s *Scanner) exponent() bool {
 		s.accept('-')
 	}
 	if _, count := s.digits(10, tooMany); count == 0 {
-		source.Failf(source.Pos(s.pos), "expected the digits of an exponent")
+		s.failf(s.pos, "expected the digits of an exponent")
 	}
 	return true
 }
 
-func (s *Scanner) character() bytecode.Literal {
-	start := source.Pos(s.pos)
-	text := s.quoted('\'')
-	if len(text) != 1 {
-		source.Failf(start, "single quotes must hold exactly one byte; a string takes double quotes")
+func (s *Scanner) text() (Kind, bytecode.Literal) {
+	text, closed := s.quoted('"')
+	if !closed {
+		return Invalid, bytecode.Literal{}
 	}
-	return bytecode.Int(int64(int8(text[0]))) // bytes are signed
+	return String, bytecode.String(text)
 }
 
-func (s *Scanner) quoted(quote byte) string {
+func (s *Scanner) character() (Kind, bytecode.Literal) {
+	start := s.pos
+	text, closed := s.quoted('\'')
+	if !closed {
+		return Invalid, bytecode.Literal{}
+	}
+	if len(text) != 1 {
+		s.failf(start, "single quotes must hold exactly one byte; a string takes double quotes")
+		return String, bytecode.String(text)
+	}
+	return Int, bytecode.Int(int64(int8(text[0]))) // bytes are signed
+}
+
+func (s *Scanner) quoted(quote byte) (value string, closed bool) {
 	start := s.pos
 	s.pos++
 	var text strings.Builder
@@ -134,18 +146,19 @@ func (s *Scanner) quoted(quote byte) string {
 		switch s.peek(0) {
 		case quote:
 			s.pos++
-			return text.String()
+			return text.String(), true
 		case '\\':
 			s.escape(&text)
 		case '\n', 0:
-			source.Failf(source.Pos(start), "expected a closing %c before the end of the line", quote)
+			s.failf(start, "expected a closing %c before the end of the line", quote)
+			return "", false
 		}
 	}
 }
 
 func (s *Scanner) escape(text *strings.Builder) {
 	const letters, meanings = `tabnrvf0\"'`, "\t\a\b\n\r\v\f\x00\\\"'"
-	start := source.Pos(s.pos)
+	start := s.pos
 	c := s.peek(1)
 	s.pos += 2
 	if i := strings.IndexByte(letters, c); i >= 0 {
@@ -161,12 +174,14 @@ func (s *Scanner) escape(text *strings.Builder) {
 	case 'U':
 		limit = 8
 	default:
-		source.Failf(start, `unknown escape sequence; a backslash is written \\`)
+		s.failf(start, `unknown escape sequence; a backslash is written \\`)
+		s.pos = start + 1
+		return
 	}
 	n, count := s.digits(16, limit)
 	switch {
 	case count == 0:
-		source.Failf(start, `expected hexadecimal digits after \%c`, c)
+		s.failf(start, `expected hexadecimal digits after \%c`, c)
 	case c == 'x':
 		text.WriteByte(byte(n))
 	case n > utf8.MaxRune: // stands for nothing
@@ -189,6 +204,6 @@ func (s *Scanner) verbatim() string {
 		}
 		from = s.pos
 	}
-	unfinished(start, `this verbatim string has no closing "`)
+	s.unfinished(start, `this verbatim string has no closing "`)
 	return ""
 }

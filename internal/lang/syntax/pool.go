@@ -3,27 +3,39 @@ package syntax
 import (
 	"slices"
 
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // nodes holds the commonest nodes of one top-level statement. Making them in
 // batches, and using the memory again for the next statement, keeps the garbage
 // collector out of a compile.
 type nodes struct {
-	names    pool[Name]
-	literals pool[Literal]
-	fields   pool[Field]
-	indexes  pool[Index]
-	calls    pool[Call]
-	binaries pool[Binary]
-	assigns  pool[Assign]
-	simples  pool[Simple]
-	exits    pool[Exit]
+	names     pool[Name]
+	literals  pool[Literal]
+	fields    pool[Field]
+	indexes   pool[Index]
+	calls     pool[Call]
+	binaries  pool[Binary]
+	assigns   pool[Assign]
+	simples   pool[Simple]
+	exits     pool[Exit]
+	blocks    pool[Block]
+	locals    pool[Local]
+	ifs       pool[If]
+	parens    pool[Paren]
+	unaries   pool[Unary]
+	steps     pool[Step]
+	logicals  pool[Logical]
+	arrays    pool[Array]
+	tables    pool[Table]
+	functions pool[Function]
 
-	exprs lists[Expr]
-	stmts lists[Stmt]
-	slots lists[Slot]
-	vars  lists[Var]
+	exprs   lists[Expr]
+	stmts   lists[Stmt]
+	slots   lists[Slot]
+	vars    lists[Var]
+	clauses lists[Clause]
+	params  lists[*Name]
 }
 
 func (n *nodes) reset() {
@@ -36,10 +48,22 @@ func (n *nodes) reset() {
 	n.assigns.reset()
 	n.simples.reset()
 	n.exits.reset()
+	n.blocks.reset()
+	n.locals.reset()
+	n.ifs.reset()
+	n.parens.reset()
+	n.unaries.reset()
+	n.steps.reset()
+	n.logicals.reset()
+	n.arrays.reset()
+	n.tables.reset()
+	n.functions.reset()
 	n.exprs.closed.reset()
 	n.stmts.closed.reset()
 	n.slots.closed.reset()
 	n.vars.closed.reset()
+	n.clauses.closed.reset()
+	n.params.closed.reset()
 }
 
 // A pool is the batch from which values are being taken.
@@ -52,7 +76,7 @@ func (p *pool[T]) reset() { *p = (*p)[:0] }
 // take returns n values, which the caller overwrites.
 func (p *pool[T]) take(n int) []T {
 	if cap(*p)-len(*p) < n {
-		*p = make([]T, 0, max(n, min(2*cap(*p)+4, largestBatch)))
+		*p = make([]T, 0, max(n, min(2*cap(*p)+2, largestBatch)))
 	}
 	from := len(*p)
 	*p = (*p)[:from+n]

@@ -2,8 +2,8 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 func (g *generator) statements(list []syntax.Stmt) {
@@ -30,9 +30,9 @@ func (g *generator) statement(s syntax.Stmt) {
 		g.code.Emit(bytecode.OpNewSlot, bytecode.NoRegister, name.object, name.key, g.expr(s.Class))
 		g.free(mark)
 	case *syntax.Const:
-		g.define(s.Name, Definition{Value: s.Value})
+		g.define(s.Name.Symbol, Definition{Value: s.Value})
 	case *syntax.Enum:
-		g.define(s.Name, Definition{IsEnum: true, Members: s.Members})
+		g.define(s.Name.Symbol, Definition{IsEnum: true, Members: s.Members})
 	case *syntax.If:
 		g.ifChain(s)
 	case *syntax.While:
@@ -149,7 +149,9 @@ func (g *generator) switchCases(s *syntax.Switch) {
 		}
 		g.code.Place(next)
 	}
-	g.scoped(s.Default...)
+	if s.Default != nil {
+		g.scoped(s.Default.Body...)
+	}
 	g.leaveBreakable()
 	g.free(mark)
 }

@@ -4,9 +4,8 @@ import (
 	"math"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // A breakable is a loop or a switch.
@@ -134,12 +133,14 @@ func (g *generator) exit(s *syntax.Exit) {
 	switch b := g.breakable; s.Keyword {
 	case scanner.Break:
 		if b == nil {
-			source.Failf(s.Pos(), "'break' must be inside a loop or a switch")
+			g.failf(s, s.Pos(), "'break' must be inside a loop or a switch")
+			return
 		}
 		g.leave(b.traps, b.top, b.end)
 	case scanner.Continue:
 		if b == nil || b.loop == nil {
-			source.Failf(s.Pos(), "'continue' must be inside a loop")
+			g.failf(s, s.Pos(), "'continue' must be inside a loop")
+			return
 		}
 		top := b.loop.top
 		if g.scopes == b.loop.scopes {
@@ -195,7 +196,7 @@ func (g *generator) optionalValue(e syntax.Expr) (arg0, arg1 int) {
 // tailCall returns the call whose value is always that of e, or nil. Calls in
 // ?:, && and || keep their caller's frame, as stack traces show in sq.
 func tailCall(e syntax.Expr) *syntax.Call {
-	switch e := unparen(e).(type) {
+	switch e := syntax.Unparen(e).(type) {
 	case *syntax.Sequence:
 		return tailCall(e.List[len(e.List)-1])
 	case *syntax.Call:

@@ -2,7 +2,7 @@
 // and the accounting of work.
 //
 // A compile stops at its first error, which unwinds the recursive phases up to
-// [Catch].
+// [Catch]. Tools, which want every error, give the phases a [Log].
 package source
 
 import (
@@ -12,6 +12,12 @@ import (
 
 // A Pos is a byte offset in the source.
 type Pos int32
+
+// A Span is the bytes from From up to, and without, To.
+type Span struct{ From, To Pos }
+
+// Contains reports whether a cursor at pos is in s or at one of its edges.
+func (s Span) Contains(pos Pos) bool { return s.From <= pos && pos <= s.To }
 
 // An Error is a fault in the source.
 type Error struct {
@@ -31,6 +37,30 @@ func Stop(err error) { panic(stop{err}) }
 // Failf ends the compile with an [*Error].
 func Failf(pos Pos, format string, args ...any) {
 	Stop(&Error{Pos: pos, Message: fmt.Sprintf(format, args...)})
+}
+
+// A Log lets a phase go on after an error. With a nil Log it stops there.
+type Log struct {
+	Errors   []*Error
+	Comments []Span
+
+	line int32 // of the last error
+}
+
+// Fail records err, unless it is likely to follow from the last error: because
+// it is on the same line, or because that one ran into the end of the source.
+func (l *Log) Fail(line int32, err *Error) {
+	if l == nil {
+		Stop(err)
+	}
+	if n := len(l.Errors); n == 0 || line != l.line && !l.Errors[n-1].Incomplete {
+		l.Errors, l.line = append(l.Errors, err), line
+	}
+}
+
+// Failf is Fail for a new error.
+func (l *Log) Failf(line int32, pos Pos, format string, args ...any) {
+	l.Fail(line, &Error{Pos: pos, Message: fmt.Sprintf(format, args...)})
 }
 
 // Catch runs phase, and returns the error with which it stopped, if it did.

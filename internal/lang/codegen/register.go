@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // thisRegister holds this. Only an access through this very register falls back

@@ -7,17 +7,18 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // maxWord is the length of the longest name or number.
 const maxWord = 1<<16 - 1
 
-// A Scanner reads tokens. A copy of it reads ahead without moving the original.
+// A Scanner reads tokens.
 type Scanner struct {
 	src     []byte
 	model   bytecode.Model
 	meter   *source.Meter
+	log     *source.Log
 	symbols map[string]*Symbol
 	recent  *[256]*Symbol // spares most words a search of symbols
 
@@ -26,9 +27,24 @@ type Scanner struct {
 	metered int // the offset up to which work has been accounted for
 }
 
-// New returns a scanner at the start of src, which holds no NUL.
-func New(src []byte, model bytecode.Model, meter *source.Meter) Scanner {
-	return Scanner{src: src, model: model, meter: meter, symbols: map[string]*Symbol{}, recent: new([256]*Symbol), line: 1}
+// New returns a scanner at the start of src. The log, which may be nil, gets
+// its errors and comments.
+func New(src []byte, model bytecode.Model, meter *source.Meter, log *source.Log) Scanner {
+	return Scanner{src: src, model: model, meter: meter, log: log, symbols: map[string]*Symbol{}, recent: new([256]*Symbol), line: 1}
+}
+
+// Skip passes n bytes that are no part of the script.
+func (s *Scanner) Skip(n int) { s.pos += n }
+
+// Ahead returns the kind of the token that Scan will read next.
+func (s *Scanner) Ahead() Kind {
+	var t Token
+	ahead := *s
+	if s.log != nil {
+		ahead.log = new(source.Log)
+	}
+	ahead.Scan(&t)
+	return t.Kind
 }
 
 // Symbol returns the symbol that is spelled name, which is not empty.
@@ -67,9 +83,9 @@ func (s *Scanner) Scan(t *Token) {
 	case isDigit(c):
 		t.Kind, t.Value = s.number()
 	case c == '"':
-		t.Kind, t.Value = String, bytecode.String(s.quoted('"'))
+		t.Kind, t.Value = s.text()
 	case c == '\'':
-		t.Kind, t.Value = Int, s.character()
+		t.Kind, t.Value = s.character()
 	case c == '@' && s.peek(1) == '"':
 		t.Kind, t.Value = String, bytecode.String(s.verbatim())
 	case s.pos == len(s.src):
@@ -115,9 +131,13 @@ func (s *Scanner) skipSpace() (newlines int) {
 			s.line++
 			newlines++
 		case c == '#', c == '/' && s.peek(1) == '/':
+			start := s.pos
 			s.skipTo('\n')
+			s.comment(start)
 		case c == '/' && s.peek(1) == '*':
+			start := s.pos
 			s.blockComment()
+			s.comment(start)
 		default:
 			return newlines
 		}
@@ -161,11 +181,21 @@ func (s *Scanner) blockComment() {
 			return
 		}
 	}
-	unfinished(start, "this comment has no closing '*/'")
+	s.unfinished(start, "this comment has no closing '*/'")
 }
 
-func unfinished(start int, message string) {
-	source.Stop(&source.Error{Pos: source.Pos(start), Message: message, Incomplete: true})
+func (s *Scanner) comment(start int) {
+	if s.log != nil {
+		s.log.Comments = append(s.log.Comments, source.Span{From: source.Pos(start), To: source.Pos(s.pos)})
+	}
+}
+
+func (s *Scanner) failf(at int, format string, args ...any) {
+	s.log.Failf(s.line, source.Pos(at), format, args...)
+}
+
+func (s *Scanner) unfinished(start int, message string) {
+	s.log.Fail(s.line, &source.Error{Pos: source.Pos(start), Message: message, Incomplete: true})
 }
 
 func (s *Scanner) word() []byte {
@@ -175,7 +205,7 @@ func (s *Scanner) word() []byte {
 		n++
 	}
 	if n > maxWord {
-		source.Failf(source.Pos(s.pos), "this name is longer than %d characters", maxWord)
+		s.failf(s.pos, "this name is longer than %d characters", maxWord)
 	}
 	s.pos += n
 	return rest[:n]
@@ -268,12 +298,13 @@ func (s *Scanner) operator(c byte) Kind {
 			return Dot
 		}
 		if !s.accept('.') {
-			source.Failf(source.Pos(s.pos-len("..")), "'..' is not an operator; strings are joined with '+'")
+			s.failf(s.pos-len(".."), "'..' is not an operator; strings are joined with '+'")
+			return Invalid
 		}
 		return Ellipsis
 	}
 	s.stray(s.pos - 1)
-	return EOF
+	return Invalid
 }
 
 func (s *Scanner) accept(c byte) bool {
@@ -294,13 +325,14 @@ func (s *Scanner) either(c byte, long, short Kind) Kind {
 
 // stray refuses the character at offset at.
 func (s *Scanner) stray(at int) {
-	pos := source.Pos(at)
-	switch r, size := utf8.DecodeRune(s.src[at:]); {
+	r, size := utf8.DecodeRune(s.src[at:])
+	s.pos = at + size
+	switch {
 	case r == utf8.RuneError && size == 1:
-		source.Failf(pos, "unexpected byte 0x%02X outside a string or comment", s.src[at])
+		s.failf(at, "unexpected byte 0x%02X outside a string or comment", s.src[at])
 	case r < utf8.RuneSelf && unicode.IsPrint(r):
-		source.Failf(pos, "unexpected character '%c'", r)
+		s.failf(at, "unexpected character '%c'", r)
 	default:
-		source.Failf(pos, "unexpected character %#U outside a string or comment", r)
+		s.failf(at, "unexpected character %#U outside a string or comment", r)
 	}
 }

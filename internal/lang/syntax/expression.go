@@ -1,19 +1,23 @@
 package syntax
 
 import (
+	"slices"
+
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // sequence parses one or more expressions with commas between them.
 func (p *Parser) sequence() Expr {
+	from := p.tok.Pos
 	x := p.expression()
 	if p.tok.Kind != scanner.Comma {
 		return x
 	}
-	pos := p.here()
-	return &Sequence{pos, p.separated(x, scanner.Comma, p.expression)}
+	at := p.operator(from)
+	list := p.separated(x, scanner.Comma, p.expression)
+	return &Sequence{p.endExpr(at), list}
 }
 
 // separated parses the rest of a list that starts with first.
@@ -28,26 +32,44 @@ func (p *Parser) separated(first Expr, separator scanner.Kind, element func() Ex
 
 func (p *Parser) expression() Expr {
 	p.enter()
-	var root Expr
-	// A chain of conditionals grows at its tail, without nesting.
-	tail := &root
+	from := p.tok.Pos
 	x := p.binary(lowestPrecedence)
+	if p.tok.Kind == scanner.Question {
+		x = p.conditional(from, x)
+	} else if p.tok.Kind.IsAssignment() {
+		x = p.assignment(from, x)
+	}
+	p.leave()
+	return x
+}
+
+func (p *Parser) assignment(from source.Pos, target Expr) Expr {
+	op, at := p.tok.Kind, p.operator(from)
+	p.next()
+	value := p.expression()
+	return p.assigns.add(Assign{p.endExpr(at), op, target, value})
+}
+
+// conditional parses a chain of them, which grows at its tail without nesting.
+func (p *Parser) conditional(from source.Pos, x Expr) Expr {
+	var chain []*Conditional
 	for p.tok.Kind == scanner.Question {
-		c := &Conditional{at: p.here(), Cond: x}
+		c := &Conditional{expr: expr{p.operator(from)}, Cond: x}
 		p.next()
 		c.Then = p.expression()
 		p.expect(scanner.Colon, "to go with '?'")
-		*tail, tail = c, &c.Else
+		chain = append(source.Room(chain), c)
+		from = p.tok.Pos
 		x = p.binary(lowestPrecedence)
 	}
-	if op := p.tok.Kind; scanner.Assign <= op && op <= scanner.ModAssign {
-		pos := p.here()
-		p.next()
-		x = p.assigns.add(Assign{pos, op, x, p.expression()})
+	if p.tok.Kind.IsAssignment() {
+		x = p.assignment(from, x)
 	}
-	*tail = x
-	p.leave()
-	return root
+	for _, c := range slices.Backward(chain) {
+		c.expr, c.Else = p.endExpr(c.place), x
+		x = c
+	}
+	return x
 }
 
 const lowestPrecedence = 1
@@ -81,42 +103,51 @@ func precedence(k scanner.Kind) int {
 
 // binary parses operands joined by operators of precedence lowest or more.
 func (p *Parser) binary(lowest int) Expr {
+	from := p.tok.Pos
 	x := p.postfix()
 	for {
-		op, pos := p.tok.Kind, p.here()
+		op := p.tok.Kind
 		level := precedence(op)
-		switch {
-		case level < lowest:
+		if level < lowest {
 			return x
-		case op == scanner.OrOr, op == scanner.AndAnd:
-			x = &Logical{pos, op, p.separated(x, op, func() Expr { return p.binary(level + 1) })}
-		default:
+		}
+		if at := p.operator(from); op == scanner.OrOr || op == scanner.AndAnd {
+			operands := p.separated(x, op, func() Expr { return p.binary(level + 1) })
+			x = p.logicals.add(Logical{p.endExpr(at), op, operands})
+		} else {
 			p.next()
-			x = p.binaries.add(Binary{pos, op, x, p.binary(level + 1)})
+			y := p.binary(level + 1)
+			x = p.binaries.add(Binary{p.endExpr(at), op, x, y})
 		}
 	}
 }
 
 // postfix parses an operand with the fields, indexes and calls after it.
 func (p *Parser) postfix() Expr {
+	from := p.tok.Pos
 	x := p.operand()
 	for {
-		switch pos := p.here(); p.tok.Kind {
+		switch p.tok.Kind {
 		case scanner.Dot:
+			at := p.operator(from)
 			p.next()
-			x = p.fields.add(Field{pos, x, p.symbol("a name after '.'")})
+			name := p.ident("a name after '.'")
+			x = p.fields.add(Field{p.endExpr(at), x, name})
 		case scanner.LBracket:
 			if p.tok.AfterNewline {
-				source.Failf(p.tok.Pos, "an index cannot start a line; if this '[' starts something new, put ',' or ';' before it")
+				p.refuse("an index cannot start a line; if this '[' starts something new, put ',' or ';' before it")
+				return x
 			}
-			x = p.indexes.add(Index{pos, x, p.bracketed(p.expression)})
+			at, key := p.operator(from), p.bracketed(p.expression)
+			x = p.indexes.add(Index{p.endExpr(at), x, key})
 		case scanner.LParen:
-			x = p.call(x)
+			x = p.call(from, x)
 		case scanner.Inc, scanner.Dec:
 			if p.tok.AfterNewline {
 				return x
 			}
-			return &Step{pos, p.stepBy(), true, x}
+			at, by := p.operator(from), p.stepBy()
+			return p.steps.add(Step{p.endExpr(at), by, true, x})
 		default:
 			return x
 		}
@@ -139,30 +170,33 @@ func (p *Parser) stepBy() int8 {
 	return -1
 }
 
-func (p *Parser) call(callee Expr) *Call {
-	c := p.calls.add(Call{at: p.here(), Callee: callee})
+func (p *Parser) call(start source.Pos, callee Expr) *Call {
+	at, c := p.operator(start), p.calls.add(Call{Callee: callee})
 	from := p.exprs.begin()
 	for parens := p.open(scanner.LParen, "after 'rawcall'"); !p.closes(parens); {
 		if p.tok.Kind == scanner.Semicolon {
 			p.close(parens)
+			break
 		}
 		p.exprs.add(p.expression())
 		if p.accept(scanner.Comma) && p.tok.Kind == scanner.RParen {
 			p.expected("an argument after ','")
 		}
 	}
-	c.Args = p.exprs.end(from)
+	c.Args, c.Parens = p.exprs.end(from), p.since(at.pos)
 	if p.tok.Kind == scanner.LBrace && !p.Release31 {
 		p.used32 = true
 		c.Init = p.slotList(p.open(scanner.LBrace, ""), scanner.Comma, p.plainSlot)
 	}
+	c.expr = p.endExpr(at)
 	return c
 }
 
 func (p *Parser) operand() Expr {
-	switch pos := p.here(); p.tok.Kind {
+	at := p.here()
+	switch p.tok.Kind {
 	case scanner.Name, scanner.This, scanner.Constructor:
-		name := p.names.add(Name{pos, p.tok.Symbol})
+		name := p.newName(at, p.tok.Symbol)
 		p.delegate = p.delegate || name.Name == "delegate"
 		p.next()
 		return name
@@ -178,44 +212,48 @@ func (p *Parser) operand() Expr {
 		return p.literal(bytecode.String(p.Name))
 	case scanner.Base:
 		p.next()
-		return &Base{pos}
+		return &Base{expr{at}}
 	case scanner.DoubleColon:
 		p.next()
-		return p.fields.add(Field{pos, &Root{pos}, p.symbol("a name after '::'")})
+		name := p.ident("a name after '::'")
+		return p.fields.add(Field{p.endExpr(at), &Root{expr{at}}, name})
 	case scanner.LParen:
-		return &Paren{pos, p.parenthesized("")}
+		x := p.parenthesized(p.open(scanner.LParen, ""))
+		return p.parens.add(Paren{p.endExpr(at), x})
 	case scanner.LBracket:
 		return p.array()
 	case scanner.LBrace:
 		return p.table(scanner.LBrace)
 	case scanner.Function:
 		p.next()
-		return p.function(pos, "")
+		return p.function(at, "")
 	case scanner.At:
 		p.next()
-		return p.lambda(pos)
+		return p.lambda(at)
 	case scanner.Class:
 		p.next()
-		return p.class(pos)
+		return p.class(at)
 	case scanner.RawCall:
 		p.next()
-		c := p.call(nil)
+		c := p.call(at.pos, nil)
 		if len(c.Args) < 2 {
-			source.Failf(pos.Pos(), "rawcall needs at least a function and a value for 'this'")
+			p.failf(at.pos, "rawcall needs at least a function and a value for 'this'")
 		}
 		return c
 	case scanner.Inc, scanner.Dec:
-		return &Step{pos, p.stepBy(), false, p.prefixed()}
+		by, x := p.stepBy(), p.prefixed()
+		return p.steps.add(Step{p.endExpr(at), by, false, x})
 	case scanner.Sub, scanner.Tilde, scanner.Not, scanner.TypeOf, scanner.Clone, scanner.Resume, scanner.Delete:
 		op := p.tok.Kind
 		p.next()
 		if value, ok := p.signedNumber(op); ok {
-			return p.literals.add(Literal{pos, value})
+			return p.literals.add(Literal{p.endExpr(at), value})
 		}
-		return &Unary{pos, op, p.prefixed()}
+		x := p.prefixed()
+		return p.unaries.add(Unary{p.endExpr(at), op, x})
 	}
 	p.expected("an expression")
-	return nil
+	return &Bad{p.endExpr(at)}
 }
 
 // prefixed parses the operand of a prefix operator.
@@ -228,7 +266,7 @@ func (p *Parser) prefixed() Expr {
 
 // literal passes a token that stands for value.
 func (p *Parser) literal(value bytecode.Literal) *Literal {
-	l := p.literals.add(Literal{p.here(), value})
+	l := p.literals.add(Literal{expr{p.here()}, value})
 	p.next()
 	return l
 }

@@ -2,7 +2,7 @@ package scanner
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // A Token is one word of the source.
@@ -30,6 +30,10 @@ type Kind uint8
 // The kinds of token. A character in single quotes is an Int.
 const (
 	EOF Kind = iota
+	// Invalid is text that is no token. Only a scanner with a log returns it.
+	Invalid
+	// Halt is never scanned. A parser puts it in place of a token that it refuses.
+	Halt
 	Name
 	Int
 	Float
@@ -125,6 +129,9 @@ const (
 
 // IsKeyword reports whether k is a reserved word.
 func (k Kind) IsKeyword() bool { return k >= Base }
+
+// IsAssignment reports whether k is =, <-, += or the like.
+func (k Kind) IsAssignment() bool { return Assign <= k && k <= ModAssign }
 
 // String returns the spelling of an operator or keyword.
 func (k Kind) String() string { return spellings[k] }

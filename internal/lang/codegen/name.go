@@ -2,9 +2,9 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // A meaning is what a symbol stands for at this point of the source.
@@ -113,15 +113,5 @@ func (g *generator) unbind(top int) {
 		l := g.locals[n-1]
 		l.meaning.local = l.hidden
 		g.locals = g.locals[:n-1]
-	}
-}
-
-func unparen(e syntax.Expr) syntax.Expr {
-	for {
-		p, ok := e.(*syntax.Paren)
-		if !ok {
-			return e
-		}
-		e = p.X
 	}
 }

@@ -2,7 +2,7 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 func (g *generator) array(e *syntax.Array) int {

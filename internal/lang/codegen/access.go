@@ -2,9 +2,9 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // owner returns the expression for the object of which e is a slot, or nil. A
@@ -67,7 +67,8 @@ func (g *generator) slot(e syntax.Expr, done string) slot {
 	if object := g.owner(e); object != nil {
 		s.object = g.expr(object)
 	} else if !g.isName(e, slotName) {
-		source.Failf(e.Pos(), "%s cannot be %s", g.describe(e), done)
+		g.failf(e, e.Pos(), "%s cannot be %s", g.describe(e), done)
+		return s
 	}
 	if index, ok := e.(*syntax.Index); ok {
 		s.key = g.expr(index.Key)

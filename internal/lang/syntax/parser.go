@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
 )
 
 // MaxDepth is how deeply statements and expressions may nest, counted together.
@@ -21,7 +21,8 @@ type Config struct {
 }
 
 // A Parser reads the top-level statements of a source, one at a time, so that
-// only one need be in memory. It stops the compile at the first error.
+// only one need be in memory. It stops the compile at the first error, unless it
+// works for [Parse].
 type Parser struct {
 	Config
 	nodes
@@ -34,6 +35,11 @@ type Parser struct {
 		line int32
 	}
 
+	file    *File        // nil in a compile
+	log     *source.Log  // likewise
+	refused scanner.Kind // what tok is, while the parser is halted
+
+	serial   int32 // of the next Name
 	depth    int
 	branches int  // open branches of if that have no braces
 	delegate bool // the statement has what may be Squirrel 2's delegate
@@ -43,7 +49,7 @@ type Parser struct {
 
 // NewParser returns a parser at the start of src.
 func NewParser(src []byte, config Config) *Parser {
-	p := &Parser{Config: config, src: src, scanner: scanner.New(src, config.Model, config.Meter)}
+	p := &Parser{Config: config, src: src, scanner: scanner.New(src, config.Model, config.Meter, nil)}
 	p.next()
 	return p
 }
@@ -56,8 +62,7 @@ func (p *Parser) Next() Stmt {
 	}
 	p.reset()
 	p.busy = true
-	s := p.statement()
-	p.endStatement()
+	s := p.listedStatement()
 	p.busy = false
 	return s
 }
@@ -75,6 +80,13 @@ func (p *Parser) FailedAfter32() bool { return p.busy && p.used32 }
 func (p *Parser) next() {
 	p.prev.kind, p.prev.end, p.prev.line = p.tok.Kind, p.tok.End, p.tok.Line
 	p.scanner.Scan(&p.tok)
+	if p.tok.Kind == scanner.RawCall || p.file != nil {
+		p.note()
+	}
+}
+
+// note does for a token what is rarely needed in a compile.
+func (p *Parser) note() {
 	if p.tok.Kind == scanner.RawCall {
 		if p.Release31 {
 			p.tok.Kind = scanner.Name
@@ -82,17 +94,35 @@ func (p *Parser) next() {
 			p.used32 = true
 		}
 	}
+	if p.file != nil && p.tok.Kind != scanner.EOF {
+		p.file.Tokens = append(source.Room(p.file.Tokens), Token{p.tok.Kind, source.Span{From: p.tok.Pos, To: p.tok.End}})
+	}
 }
 
-// peek returns the kind of the token after the current one.
-func (p *Parser) peek() scanner.Kind {
-	var t scanner.Token
-	ahead := p.scanner
-	ahead.Scan(&t)
-	return t.Kind
+// here returns the place of a node that is the current token, or starts with it.
+func (p *Parser) here() place {
+	return place{p.tok.Pos, p.tok.Line, source.Span{From: p.tok.Pos, To: p.tok.End}}
 }
 
-func (p *Parser) here() at { return at(p.tok.Pos) }
+// operator returns the place of a node that started at from, and whose operator
+// is the current token.
+func (p *Parser) operator(from source.Pos) place {
+	return place{p.tok.Pos, p.tok.Line, source.Span{From: from}}
+}
+
+// since returns the span of what has been read since from.
+func (p *Parser) since(from source.Pos) source.Span { return source.Span{From: from, To: p.prev.end} }
+
+// endExpr and endStmt end the node at the last token that was read.
+func (p *Parser) endExpr(at place) expr {
+	at.span.To = p.prev.end
+	return expr{at}
+}
+
+func (p *Parser) endStmt(at place) stmt {
+	at.span.To = p.prev.end
+	return stmt{at}
+}
 
 func (p *Parser) accept(k scanner.Kind) bool {
 	if p.tok.Kind != k {
@@ -113,13 +143,23 @@ func (p *Parser) expect(k scanner.Kind, where string) {
 // A bracket is an opening token that waits for its partner.
 type bracket struct {
 	open, close scanner.Kind
+	missing     bool // another token was there
+	header      bool // a body follows its partner
 	line        int32
+	pos         source.Pos
 }
 
 // open passes the opening token of kind k.
 func (p *Parser) open(k scanner.Kind, where string) bracket {
-	b := bracket{open: k, close: k + 1, line: p.tok.Line} // partners are neighbours
+	b := bracket{open: k, close: k + 1, missing: p.tok.Kind != k, line: p.tok.Line, pos: p.tok.Pos} // partners are neighbours
 	p.expect(k, where)
+	return b
+}
+
+// openHeader passes the ( that starts what comes before a body.
+func (p *Parser) openHeader(where string) bracket {
+	b := p.open(scanner.LParen, where)
+	b.header = true
 	return b
 }
 
@@ -127,44 +167,71 @@ func (p *Parser) open(k scanner.Kind, where string) bracket {
 func (p *Parser) close(b bracket) {
 	if !p.accept(b.close) {
 		p.expected(fmt.Sprintf("'%v' to close the '%v' on line %d", b.close, b.open, b.line))
+		p.skipToClose(b, nil)
+		p.accept(b.close)
 	}
 }
 
 // closes passes the partner of b, if a list ends here.
 func (p *Parser) closes(b bracket) bool {
 	switch p.tok.Kind {
-	case b.close, scanner.EOF, scanner.RParen, scanner.RBracket, scanner.RBrace:
+	case b.close, scanner.Halt, scanner.EOF, scanner.RParen, scanner.RBracket, scanner.RBrace:
 		p.close(b)
 		return true
 	}
 	return false
 }
 
-// symbol passes a name, of which constructor is one.
-func (p *Parser) symbol(what string) *scanner.Symbol {
+// ident passes a name, of which constructor is one.
+func (p *Parser) ident(what string) Ident {
 	if p.tok.Kind != scanner.Name && p.tok.Kind != scanner.Constructor {
+		from := p.prev.end
 		p.expected(what)
+		return Ident{p.file.blank, p.since(from)}
 	}
-	sym := p.tok.Symbol
+	id := Ident{p.tok.Symbol, source.Span{From: p.tok.Pos, To: p.tok.End}}
 	p.next()
-	return sym
+	return id
 }
 
 func (p *Parser) name(what string) *Name {
-	pos := p.here()
-	return p.names.add(Name{pos, p.symbol(what)})
+	line := p.tok.Line
+	id := p.ident(what)
+	return p.newName(place{id.Span.From, line, id.Span}, id.Symbol)
+}
+
+func (p *Parser) newName(at place, sym *scanner.Symbol) *Name {
+	p.serial++
+	return p.names.add(Name{expr{at}, sym, p.serial - 1})
+}
+
+// failf reports an error after which the parser can go on as it is.
+func (p *Parser) failf(pos source.Pos, format string, args ...any) {
+	p.log.Failf(p.tok.Line, pos, format, args...)
+}
+
+// refuse reports an error in the current token, and halts.
+func (p *Parser) refuse(format string, args ...any) {
+	if !p.halted() {
+		p.failf(p.tok.Pos, format, args...)
+		p.halt()
+	}
 }
 
 // expected refuses the current token.
 func (p *Parser) expected(what string) {
+	if p.halted() {
+		return
+	}
 	t := p.tok
 	found := source.Quote(string(p.src[t.Pos:t.End]))
 	switch {
 	case p.delegate && (t.Kind == scanner.Colon || p.prev.kind == scanner.Name && p.precededBy("delegate")):
-		source.Failf(t.Pos, "'delegate parent : table' is Squirrel 2; Squirrel 3 has table.setdelegate(parent)")
+		p.refuse("'delegate parent : table' is Squirrel 2; Squirrel 3 has table.setdelegate(parent)")
 	case t.Kind == scanner.EOF:
 		message := fmt.Sprintf("expected %s, found the end of the source", what)
-		source.Stop(&source.Error{Pos: p.prev.end, Message: message, Incomplete: true})
+		p.log.Fail(t.Line, &source.Error{Pos: p.prev.end, Message: message, Incomplete: true})
+		p.halt()
 	case t.Kind == scanner.String:
 		found = "a string"
 	case t.Kind == scanner.Int && p.src[t.Pos] == '\'':
@@ -172,7 +239,7 @@ func (p *Parser) expected(what string) {
 	case t.Kind.IsKeyword():
 		found = "the keyword " + found
 	}
-	source.Failf(t.Pos, "expected %s, found %s", what, found)
+	p.refuse("expected %s, found %s", what, found)
 }
 
 func (p *Parser) precededBy(word string) bool {
@@ -182,7 +249,7 @@ func (p *Parser) precededBy(word string) bool {
 // enter goes one level deeper, and leave comes back.
 func (p *Parser) enter() {
 	if p.depth++; p.depth > MaxDepth {
-		source.Failf(p.tok.Pos, "statements and expressions are nested more than %d deep", MaxDepth)
+		p.refuse("statements and expressions are nested more than %d deep", MaxDepth)
 	}
 }
 

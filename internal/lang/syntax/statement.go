@@ -2,7 +2,7 @@ package syntax
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
 )
 
 // atStatementEnd reports whether a statement may end before the current token.
@@ -28,62 +28,65 @@ func (p *Parser) separator() {
 	}
 }
 
-func (p *Parser) begin() start { return start{p.here(), p.tok.Line} }
-
 func (p *Parser) statement() Stmt {
 	p.enter()
 	p.delegate = false
-	s := p.statementAt(p.begin())
+	s := p.statementAt(p.here())
 	p.leave()
 	return s
 }
 
-func (p *Parser) statementAt(st start) Stmt {
+func (p *Parser) statementAt(at place) Stmt {
 	switch p.tok.Kind {
 	case scanner.Semicolon:
 		p.next()
-		return &Empty{st}
+		return &Empty{stmt{at}}
 	case scanner.LBrace:
 		braces := p.open(scanner.LBrace, "")
 		list := p.statements()
 		p.close(braces)
-		return &Block{st, list}
+		return p.blocks.add(Block{p.endStmt(at), list})
 	case scanner.Local:
-		return &Local{st, p.variables()}
+		vars, isFunction := p.variables()
+		return p.locals.add(Local{p.endStmt(at), vars, isFunction})
 	case scanner.Function:
-		return p.functionDecl(st)
+		return p.functionDecl(at)
 	case scanner.Class:
 		p.next()
 		target := p.postfix()
-		return &ClassDecl{st, target, p.class(st.at)}
+		class := p.class(p.afterName(at))
+		return &ClassDecl{p.endStmt(at), target, class}
 	case scanner.Const:
-		return p.constDecl(st)
+		return p.constDecl(at)
 	case scanner.Enum:
-		return p.enumDecl(st)
+		return p.enumDecl(at)
 	case scanner.If:
-		return p.ifChain(st)
+		return p.ifChain(at)
 	case scanner.While:
 		p.next()
-		return &While{st, p.parenthesized("after 'while'"), p.statement()}
+		cond, body := p.condition("after 'while'"), p.statement()
+		return &While{p.endStmt(at), cond, body}
 	case scanner.Do:
 		p.next()
 		body := p.statement()
 		p.expect(scanner.While, "after the body of 'do'")
-		return &DoWhile{st, body, p.parenthesized("after 'while'")}
+		cond := p.parenthesized(p.open(scanner.LParen, "after 'while'"))
+		return &DoWhile{p.endStmt(at), body, cond}
 	case scanner.For:
-		return p.forLoop(st)
+		return p.forLoop(at)
 	case scanner.ForEach:
-		return p.forEachLoop(st)
+		return p.forEachLoop(at)
 	case scanner.Switch:
-		return p.switchCases(st)
+		return p.switchCases(at)
 	case scanner.Try:
-		return p.tryCatch(st)
+		return p.tryCatch(at)
 	case scanner.Break, scanner.Continue, scanner.Return, scanner.Yield, scanner.Throw:
-		return p.exit(st)
+		return p.exit(at)
 	case scanner.RBrace, scanner.Else, scanner.Catch, scanner.Case, scanner.Default, scanner.EOF:
 		p.expected("a statement")
 	}
-	return p.simples.add(Simple{st, p.sequence()})
+	x := p.sequence()
+	return p.simples.add(Simple{p.endStmt(at), x})
 }
 
 // statements parses the contents of a block or case.
@@ -94,25 +97,39 @@ func (p *Parser) statements() []Stmt {
 		case scanner.RBrace, scanner.Case, scanner.Default, scanner.EOF:
 			return p.stmts.end(from)
 		}
-		p.stmts.add(p.statement())
-		p.endStatement()
+		p.stmts.add(p.listedStatement())
 	}
 }
 
-func (p *Parser) parenthesized(where string) Expr {
-	parens := p.open(scanner.LParen, where)
+// listedStatement parses one of a list of statements, and never leaves the
+// parser halted.
+func (p *Parser) listedStatement() Stmt {
+	from := p.tok.Pos
+	s := p.statement()
+	p.endStatement()
+	if p.halted() {
+		p.skipStatement(from)
+	}
+	return s
+}
+
+// condition parses the parentheses before a body.
+func (p *Parser) condition(where string) Expr { return p.parenthesized(p.openHeader(where)) }
+
+func (p *Parser) parenthesized(parens bracket) Expr {
 	x := p.sequence()
 	p.close(parens)
 	return x
 }
 
-func (p *Parser) variables() []Var {
+func (p *Parser) variables() (vars []Var, isFunction bool) {
 	p.next()
+	from := p.vars.begin()
 	if p.accept(scanner.Function) {
 		name := p.name("the name of the function")
-		return []Var{{name, p.function(name.at, name.Name)}}
+		p.vars.add(Var{name, p.function(p.afterName(name.place), name.Name)})
+		return p.vars.end(from), true
 	}
-	from := p.vars.begin()
 	for more := true; more; more = p.accept(scanner.Comma) {
 		v := Var{Name: p.name("the name of a variable")}
 		if p.accept(scanner.Assign) {
@@ -120,35 +137,37 @@ func (p *Parser) variables() []Var {
 		}
 		p.vars.add(v)
 	}
-	return p.vars.end(from)
+	return p.vars.end(from), false
 }
 
-func (p *Parser) functionDecl(st start) Stmt {
+func (p *Parser) functionDecl(at place) Stmt {
 	p.next()
-	var path []*scanner.Symbol
-	name := p.symbol("the name of the function")
+	var path []Ident
+	name := p.ident("the name of the function")
 	for p.accept(scanner.DoubleColon) {
 		path = append(path, name)
-		name = p.symbol("a name after '::'")
+		name = p.ident("a name after '::'")
 	}
-	return &FunctionDecl{st, path, p.function(st.at, name.Name)}
+	f := p.function(p.afterName(at), name.Name)
+	return &FunctionDecl{p.endStmt(at), path, name, f}
 }
 
-func (p *Parser) constDecl(st start) Stmt {
+func (p *Parser) constDecl(at place) Stmt {
 	p.next()
-	name := p.symbol("the name of the constant")
+	name := p.ident("the name of the constant")
 	p.expect(scanner.Assign, "after the name of the constant")
 	value := p.scalar()
+	s := &Const{p.endStmt(at), Constant{name, value}}
 	p.separator()
-	return &Const{st, Constant{name, value}}
+	return s
 }
 
-func (p *Parser) enumDecl(st start) Stmt {
+func (p *Parser) enumDecl(at place) Stmt {
 	p.next()
-	enum := &Enum{start: st, Name: p.symbol("the name of the enum")}
+	enum := &Enum{Name: p.ident("the name of the enum")}
 	var unvalued int64
 	for braces := p.open(scanner.LBrace, "after the name of the enum"); !p.closes(braces); p.accept(scanner.Comma) {
-		member := Constant{Name: p.symbol("the name of a member")}
+		member := Constant{Name: p.ident("the name of a member")}
 		if p.accept(scanner.Assign) {
 			member.Value = p.scalar()
 		} else {
@@ -157,6 +176,7 @@ func (p *Parser) enumDecl(st start) Stmt {
 		}
 		enum.Members = append(enum.Members, member)
 	}
+	enum.stmt = p.endStmt(at)
 	return enum
 }
 
@@ -176,26 +196,28 @@ func (p *Parser) scalar() bytecode.Literal {
 		value = bytecode.Bool(p.tok.Kind == scanner.True)
 	default:
 		p.expected("a number, a string, true or false as the value of a constant")
+		return bytecode.Literal{}
 	}
 	p.next()
 	return value
 }
 
-func (p *Parser) ifChain(st start) Stmt {
-	chain := &If{start: st}
-	for {
+func (p *Parser) ifChain(at place) Stmt {
+	var otherwise Stmt
+	from := p.clauses.begin()
+	for otherwise == nil {
 		line := p.Line()
 		p.next()
-		chain.Clauses = append(chain.Clauses, Clause{line, p.parenthesized("after 'if'"), p.branch()})
+		p.clauses.add(Clause{line, p.condition("after 'if'"), p.branch()})
 		p.skipSemicolonBeforeElse()
 		if !p.accept(scanner.Else) {
-			return chain
+			break
 		}
 		if p.tok.Kind != scanner.If {
-			chain.Else = p.branch()
-			return chain
+			otherwise = p.branch()
 		}
 	}
+	return p.ifs.add(If{p.endStmt(at), p.clauses.end(from), otherwise})
 }
 
 // branch parses what follows if or else. As in 3.0, an else may end it.
@@ -216,17 +238,17 @@ func (p *Parser) branch() Stmt {
 // line is left to an enclosing if, to which 3.2 gives that else.
 func (p *Parser) skipSemicolonBeforeElse() {
 	if p.tok.Kind == scanner.Semicolon && p.prev.kind == scanner.RBrace &&
-		(!p.tok.AfterNewline || p.branches == 0) && p.peek() == scanner.Else {
+		(!p.tok.AfterNewline || p.branches == 0) && p.scanner.Ahead() == scanner.Else {
 		p.next()
 	}
 }
 
-func (p *Parser) forLoop(st start) Stmt {
+func (p *Parser) forLoop(at place) Stmt {
 	p.next()
-	loop := &For{start: st}
-	parens := p.open(scanner.LParen, "after 'for'")
+	loop := new(For)
+	parens := p.openHeader("after 'for'")
 	if p.tok.Kind == scanner.Local {
-		loop.Vars = p.variables()
+		loop.Vars, _ = p.variables()
 	} else {
 		loop.Init = p.sequenceUnless(scanner.Semicolon)
 	}
@@ -236,6 +258,7 @@ func (p *Parser) forLoop(st start) Stmt {
 	loop.Next = p.sequenceUnless(scanner.RParen)
 	p.close(parens)
 	loop.Body = p.statement()
+	loop.stmt = p.endStmt(at)
 	return loop
 }
 
@@ -246,10 +269,10 @@ func (p *Parser) sequenceUnless(k scanner.Kind) Expr {
 	return p.sequence()
 }
 
-func (p *Parser) forEachLoop(st start) Stmt {
+func (p *Parser) forEachLoop(at place) Stmt {
 	p.next()
-	parens := p.open(scanner.LParen, "after 'foreach'")
-	loop := &ForEach{start: st, Value: p.name("the name of a variable")}
+	parens := p.openHeader("after 'foreach'")
+	loop := &ForEach{Value: p.name("the name of a variable")}
 	if p.accept(scanner.Comma) {
 		loop.Key = loop.Value
 		loop.Value = p.name("the name of a variable")
@@ -258,21 +281,19 @@ func (p *Parser) forEachLoop(st start) Stmt {
 	loop.Container = p.expression()
 	p.close(parens)
 	loop.Body = p.statement()
+	loop.stmt = p.endStmt(at)
 	return loop
 }
 
-func (p *Parser) switchCases(st start) Stmt {
+func (p *Parser) switchCases(at place) Stmt {
 	p.next()
-	s := &Switch{start: st, X: p.parenthesized("after 'switch'")}
+	s := &Switch{X: p.condition("after 'switch'")}
 	braces := p.open(scanner.LBrace, "before the cases of 'switch'")
-	for p.accept(scanner.Case) {
-		value := p.expression()
-		p.expect(scanner.Colon, "after the value of 'case'")
-		s.Cases = append(s.Cases, Case{value, p.statements()})
+	for p.tok.Kind == scanner.Case {
+		s.Cases = append(s.Cases, p.switchCase())
 	}
-	if p.accept(scanner.Default) {
-		p.expect(scanner.Colon, "after 'default'")
-		s.Default = p.statements()
+	if p.tok.Kind == scanner.Default {
+		s.Default = new(p.switchCase())
 		if p.tok.Kind == scanner.Case {
 			p.expected("'}', since 'default' must come last")
 		}
@@ -280,21 +301,40 @@ func (p *Parser) switchCases(st start) Stmt {
 		p.expected("'case' or 'default'")
 	}
 	p.close(braces)
+	s.stmt = p.endStmt(at)
 	return s
 }
 
-func (p *Parser) tryCatch(st start) Stmt {
+func (p *Parser) switchCase() (c Case) {
+	from := p.tok.Pos
+	if p.accept(scanner.Default) {
+		p.expect(scanner.Colon, "after 'default'")
+	} else {
+		p.next()
+		c.Value = p.expression()
+		p.expect(scanner.Colon, "after the value of 'case'")
+	}
+	c.Label = p.since(from)
+	if p.halted() {
+		p.skipStatement(from)
+	}
+	c.Body = p.statements()
+	return c
+}
+
+func (p *Parser) tryCatch(at place) Stmt {
 	p.next()
 	body := p.statement()
 	p.expect(scanner.Catch, "after the body of 'try'")
-	parens := p.open(scanner.LParen, "after 'catch'")
+	parens := p.openHeader("after 'catch'")
 	name := p.name("a name for the exception")
 	p.close(parens)
-	return &Try{st, body, name, p.statement()}
+	handler := p.statement()
+	return &Try{p.endStmt(at), body, name, handler}
 }
 
-func (p *Parser) exit(st start) Stmt {
-	s := p.exits.add(Exit{start: st, Keyword: p.tok.Kind})
+func (p *Parser) exit(at place) Stmt {
+	s := p.exits.add(Exit{Keyword: p.tok.Kind})
 	p.next()
 	switch s.Keyword {
 	case scanner.Throw:
@@ -304,5 +344,6 @@ func (p *Parser) exit(st start) Stmt {
 			s.X = p.sequence()
 		}
 	}
+	s.stmt = p.endStmt(at)
 	return s
 }

@@ -2,22 +2,22 @@ package syntax
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
 )
 
 func (p *Parser) array() Expr {
-	pos, from := p.here(), p.exprs.begin()
+	at, from := p.here(), p.exprs.begin()
 	for brackets := p.open(scanner.LBracket, ""); !p.closes(brackets); p.accept(scanner.Comma) {
 		p.exprs.add(p.expression())
 	}
-	return &Array{pos, p.exprs.end(from)}
+	return p.arrays.add(Array{p.endExpr(at), p.exprs.end(from)})
 }
 
 // table parses a table or attributes, which start with a token of kind open.
 func (p *Parser) table(open scanner.Kind) *Table {
-	pos := p.here()
-	return &Table{pos, p.slotList(p.open(open, ""), scanner.Comma, p.tableSlot)}
+	at := p.here()
+	slots := p.slotList(p.open(open, ""), scanner.Comma, p.tableSlot)
+	return p.tables.add(Table{p.endExpr(at), slots})
 }
 
 // attributes parses </ ... />, if it comes next.
@@ -29,13 +29,15 @@ func (p *Parser) attributes() *Table {
 }
 
 // class parses what follows the keyword class and any name.
-func (p *Parser) class(pos at) *Class {
-	c := &Class{at: pos}
+func (p *Parser) class(at place) *Class {
+	c := new(Class)
 	if p.accept(scanner.Extends) {
 		c.Extends = p.expression()
 	}
 	c.Attributes = p.attributes()
-	c.Members = p.slotList(p.open(scanner.LBrace, "before the members of the class"), scanner.Semicolon, p.classSlot)
+	braces := p.open(scanner.LBrace, "before the members of the class")
+	c.Members = p.slotList(braces, scanner.Semicolon, p.classSlot)
+	c.expr, c.Braces = p.endExpr(at), p.since(braces.pos)
 	return c
 }
 
@@ -43,7 +45,13 @@ func (p *Parser) class(pos at) *Class {
 func (p *Parser) slotList(b bracket, separator scanner.Kind, slot func() Slot) []Slot {
 	from := p.slots.begin()
 	for ; !p.closes(b); p.accept(separator) {
-		p.slots.add(slot())
+		start := p.tok.Pos
+		s := slot()
+		s.Span = p.since(start)
+		p.slots.add(s)
+		if p.halted() {
+			p.skipToClose(b, func() bool { return p.tok.Pos > start && p.startsSlot() })
+		}
 	}
 	return p.slots.end(from)
 }
@@ -62,52 +70,59 @@ func (p *Parser) tableSlot() Slot {
 	}
 	key := p.literal(p.tok.Value)
 	p.expect(scanner.Colon, "after a key in quotes")
-	return Slot{Key: key, Value: p.expression()}
+	return Slot{Form: Quoted, Key: key, Value: p.expression()}
 }
 
 func (p *Parser) methodOrPlainSlot() Slot {
-	pos := p.here()
+	at := p.here()
 	if !p.accept(scanner.Function) && p.tok.Kind != scanner.Constructor {
 		return p.plainSlot()
 	}
 	key := p.key("the name of the function")
-	return Slot{Key: key, Value: p.function(pos, key.Value.Text())}
+	return Slot{Form: Method, Key: key, Value: p.function(p.afterName(at), key.Value.Text())}
 }
 
 // plainSlot parses name = value or [key] = value.
-func (p *Parser) plainSlot() Slot {
-	var key Expr
+func (p *Parser) plainSlot() (s Slot) {
 	if p.tok.Kind == scanner.LBracket {
-		key = p.bracketed(p.sequence)
+		s.Form, s.Key = Computed, p.bracketed(p.sequence)
 	} else {
-		key = p.key("the name of a slot")
+		s.Key = p.key("the name of a slot")
 	}
 	p.expect(scanner.Assign, "after the key of a slot")
-	return Slot{Key: key, Value: p.expression()}
+	s.Value = p.expression()
+	return s
 }
 
 // key parses a name that stands for itself.
 func (p *Parser) key(what string) *Literal {
-	pos := p.here()
-	return p.literals.add(Literal{pos, bytecode.String(p.symbol(what).Name)})
+	line := p.tok.Line
+	id := p.ident(what)
+	return p.literals.add(Literal{expr{place{id.Span.From, line, id.Span}}, bytecode.String(id.Name)})
+}
+
+// afterName returns the place of a function or class whose name has been read.
+func (p *Parser) afterName(at place) place {
+	at.span.From = p.tok.Pos
+	return at
 }
 
 // function parses what follows the keyword function and any name.
-func (p *Parser) function(pos at, name string) *Function {
-	f := p.signature(pos)
+func (p *Parser) function(at place, name string) *Function {
+	f := p.signature()
 	f.Name = name
 	if p.tok.Kind == scanner.Colon {
-		source.Failf(p.tok.Pos, "'function():(x)' is Squirrel 2; in Squirrel 3 a function sees the locals around it, so leave the list out")
+		p.refuse("'function():(x)' is Squirrel 2; in Squirrel 3 a function sees the locals around it, so leave the list out")
 	}
 	f.Body = p.statement()
-	f.EndLine = p.endLine()
+	f.expr, f.EndLine = p.endExpr(at), p.endLine()
 	return f
 }
 
-func (p *Parser) lambda(pos at) *Function {
-	f := p.signature(pos)
+func (p *Parser) lambda(at place) *Function {
+	f := p.signature()
 	f.Result = p.expression()
-	f.EndLine = p.endLine()
+	f.expr, f.EndLine = p.endExpr(at), p.endLine()
 	return f
 }
 
@@ -119,30 +134,35 @@ func (p *Parser) endLine() int32 {
 	return p.tok.Line
 }
 
-func (p *Parser) signature(pos at) *Function {
-	f := &Function{at: pos}
+func (p *Parser) signature() *Function {
+	f := p.functions.add(Function{})
 	if p.tok.Kind == scanner.LBracket {
 		f.Env = p.bracketed(p.expression)
 	}
-	for parens := p.open(scanner.LParen, "before the parameters"); !p.closes(parens); {
+	from, parens := p.params.begin(), p.openHeader("before the parameters")
+	for !p.closes(parens) {
 		if p.tok.Kind == scanner.Ellipsis {
 			if len(f.Defaults) > 0 {
-				source.Failf(p.tok.Pos, "a function with default values cannot take '...'")
+				p.failf(p.tok.Pos, "a function with default values cannot take '...'")
 			}
-			f.Vargv = p.names.add(Name{p.here(), p.Symbol("vargv")})
+			f.Vargv = p.newName(p.here(), p.Symbol("vargv"))
 			p.next()
-			p.expect(scanner.RParen, "after '...'")
-			break
+			if p.tok.Kind != scanner.RParen {
+				p.expected("')' after '...'")
+			}
+			continue
 		}
-		f.Params = append(f.Params, p.name("the name of a parameter"))
+		p.params.add(p.name("the name of a parameter"))
 		if p.accept(scanner.Assign) {
 			f.Defaults = append(f.Defaults, p.expression())
 		} else if len(f.Defaults) > 0 {
 			p.expected("'=' and a default value, since the parameter before has one")
+			f.Defaults = append(f.Defaults, p.expression())
 		}
 		if !p.accept(scanner.Comma) && p.tok.Kind != scanner.RParen {
 			p.expected("',' or ')' after the parameter")
 		}
 	}
+	f.Params, f.Parens = p.params.end(from), p.since(parens.pos)
 	return f
 }

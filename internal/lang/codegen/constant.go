@@ -4,9 +4,9 @@ import (
 	"math"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // Constants is a const table.
@@ -30,7 +30,7 @@ func (g *generator) define(name *scanner.Symbol, d Definition) {
 		m.global, m.members = enumName, map[*scanner.Symbol]bytecode.Literal{}
 		for _, member := range d.Members {
 			g.visit(g.pos)
-			m.members[member.Name] = member.Value
+			m.members[member.Name.Symbol] = member.Value
 		}
 	}
 	d.Name = name.Name
@@ -53,12 +53,12 @@ func (g *generator) lookUp(name string) (nameKind, bytecode.Literal) {
 func (g *generator) member(e *syntax.Field) bytecode.Literal {
 	enum := e.X.(*syntax.Name)
 	members := g.meaning(enum.Symbol).members
-	value, ok := members[e.Name]
+	value, ok := members[e.Name.Symbol]
 	if members == nil {
 		value, ok = g.Constants.Member(enum.Name, e.Name.Name)
 	}
 	if !ok {
-		source.Failf(e.Pos()+1, "the enum %s has no member %s", source.Quote(enum.Name), source.Quote(e.Name.Name))
+		g.failf(e, e.Name.Span.From, "the enum %s has no member %s", source.Quote(enum.Name), source.Quote(e.Name.Name))
 	}
 	return value
 }
@@ -74,7 +74,7 @@ func (g *generator) constant(e syntax.Expr) (value bytecode.Literal, ok bool) {
 }
 
 func (g *generator) constantValue(e syntax.Expr) (value bytecode.Literal, ok bool) {
-	switch e := unparen(e).(type) {
+	switch e := syntax.Unparen(e).(type) {
 	case *syntax.Literal:
 		return e.Value, true
 	case *syntax.Name:

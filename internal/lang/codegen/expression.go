@@ -2,9 +2,9 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler/internal/scanner"
-	"github.com/filbert-vm/filbert/compiler/internal/source"
-	"github.com/filbert-vm/filbert/compiler/internal/syntax"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
+	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
 // expr evaluates e, and returns the register that holds its value: that of a
@@ -190,7 +190,7 @@ func (g *generator) name(e *syntax.Name, want int) int {
 		value, _ := g.constant(e)
 		return g.load(value, want)
 	case enumName:
-		source.Failf(e.Pos(), "expected '.' and a member after the enum %s", source.Quote(e.Name))
+		g.failf(e, e.Pos(), "expected '.' and a member after the enum %s", source.Quote(e.Name))
 	}
 	return g.get(thisRegister, g.keyOf(e), g.top(), want)
 }
