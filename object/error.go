@@ -21,7 +21,7 @@ type Frame struct {
 
 // Throw returns the error with which a Go function throws v. Any other error
 // is thrown as its message.
-func Throw(v Value) error { return fromEngine(engine.Throw(engine.Value(v))) }
+func Throw(v Value) error { return fromEngine(engine.Throw(v.raw())) }
 
 // Error returns the thrown message, after its file and line if those are known.
 func (e *Error) Error() string { return (*engine.Error)(e).Error() }
@@ -30,7 +30,7 @@ func (e *Error) Error() string { return (*engine.Error)(e).Error() }
 func (e *Error) Unwrap() error { return (*engine.Error)(e).Unwrap() }
 
 // Value returns what was thrown.
-func (e *Error) Value() Value { return Value((*engine.Error)(e).Value()) }
+func (e *Error) Value() Value { return shared((*engine.Error)(e).Value()) }
 
 // Stack returns the calls, innermost first. Of a very deep stack it has only
 // the two ends.

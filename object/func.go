@@ -1,6 +1,9 @@
 package object
 
-import "github.com/filbert-vm/filbert/internal/engine"
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
+)
 
 // A Func describes a function that scripts can call.
 type Func struct {
@@ -40,12 +43,12 @@ func (f Func) Value() Value {
 		if err != nil {
 			return engine.Value{}, toEngine(err)
 		}
-		return t.Machine().Adopt(engine.Value(v)), nil
+		return handle.Handle(v).Into(t.Machine())
 	})
 	if err != nil {
 		return Func{Name: f.Name, Run: func(*Call) (Value, error) { return Value{}, err }}.Value()
 	}
-	return Value(native.Value())
+	return shared(native.Value())
 }
 
 // A Library puts its names into the root table of a new machine.
@@ -56,7 +59,7 @@ type Library func(c *Call) error
 func NewLibrary(funcs ...Func) Library {
 	names, made := make([]Value, len(funcs)), make([]Value, len(funcs))
 	for i, f := range funcs {
-		names[i], made[i] = Value(engine.Static(f.Name)), f.Value()
+		names[i], made[i] = shared(engine.Static(f.Name)), f.Value()
 	}
 	return func(c *Call) error {
 		for i, name := range names {

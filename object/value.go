@@ -14,6 +14,7 @@ import (
 	"iter"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 )
 
 // A Value is any Squirrel value. The zero Value is null.
@@ -21,12 +22,19 @@ import (
 // Go's collector looks after values, so they need no releasing. Scalars, and
 // what [String] and [Func.Value] return, can go to any machine. Every other
 // value belongs to the machine that made it, and to whichever goroutine is
-// using that machine.
+// using that machine. Another machine takes a copy of a string, and refuses the rest.
 //
 // The operator == on Values tells whether two objects are the same one. For
 // strings and numbers, compare what [Value.String], [Value.Int] or [Value.Float]
 // returns.
-type Value engine.Value
+type Value handle.Handle
+
+func shared(v engine.Value) Value { return Value(handle.Shared(v)) }
+
+func (v Value) raw() engine.Value { return handle.Handle(v).Value() }
+
+// part returns something that was found in v.
+func (v Value) part(p engine.Value) Value { return Value(handle.Handle(v).Part(p)) }
 
 // A Type is the type of a [Value].
 type Type uint8
@@ -60,52 +68,52 @@ func (t Type) String() string {
 }
 
 // Bool returns a bool.
-func Bool(b bool) Value { return Value(engine.Bool(b)) }
+func Bool(b bool) Value { return shared(engine.Bool(b)) }
 
 // Int returns an integer. A machine with 32-bit integers keeps the low bits.
-func Int(i int64) Value { return Value(engine.Int(i)) }
+func Int(i int64) Value { return shared(engine.Int(i)) }
 
 // Float returns a float. A machine with float32 rounds it.
-func Float(f float64) Value { return Value(engine.Float(f)) }
+func Float(f float64) Value { return shared(engine.Float(f)) }
 
 // String returns a string. In a [Func], use [Call.NewString] for one whose size
 // the script decides.
-func String(s string) Value { return Value(engine.SharedString(s)) }
+func String(s string) Value { return shared(engine.SharedString(s)) }
 
 // Type returns the type of v.
-func (v Value) Type() Type { return Type(engine.Value(v).Kind()) }
+func (v Value) Type() Type { return Type(v.raw().Kind()) }
 
 // IsNull reports whether v is null.
-func (v Value) IsNull() bool { return engine.Value(v).IsNull() }
+func (v Value) IsNull() bool { return v.raw().IsNull() }
 
 // Bool reports whether a script takes v as true: all but null, false and zero.
-func (v Value) Bool() bool { return engine.Value(v).Truth() }
+func (v Value) Bool() bool { return v.raw().Truth() }
 
 // Int returns a number or bool as an integer, and 0 for any other value.
-func (v Value) Int() int64 { return engine.Value(v).Int() }
+func (v Value) Int() int64 { return v.raw().Int() }
 
 // Float returns a number or bool as a float, and 0 for any other value.
-func (v Value) Float() float64 { return engine.Value(v).Float() }
+func (v Value) Float() float64 { return v.raw().Float() }
 
 // String returns a string itself, a scalar as a script would print it, and any
 // other value as its type in parentheses. It runs no script code.
-func (v Value) String() string { return engine.Value(v).String() }
+func (v Value) String() string { return v.raw().String() }
 
 // Len returns the length of a string, array or table, and 0 for any other value.
-func (v Value) Len() int { return engine.Value(v).Len() }
+func (v Value) Len() int { return v.raw().Len() }
 
 // Lookup returns v[key] and whether it exists, as the operator in sees it:
 // without delegates or metamethods.
 func (v Value) Lookup(key Value) (Value, bool) {
-	member, ok := engine.Value(v).RawGet(engine.Value(key))
-	return Value(member), ok
+	member, ok := v.raw().RawGet(key.raw())
+	return v.part(member), ok
 }
 
 // Field is [Value.Lookup] for a name. It returns null if there is no such member.
 func (v Value) Field(name string) Value {
-	if t := engine.Value(v).Table(); t != nil {
+	if t := v.raw().Table(); t != nil {
 		member, _ := t.Field(name)
-		return Value(member)
+		return v.part(member)
 	}
 	member, _ := v.Lookup(String(name))
 	return member
@@ -121,13 +129,13 @@ func (v Value) Index(i int) Value {
 // of a foreach, and nothing for any other value.
 func (v Value) All() iter.Seq2[Value, Value] {
 	return func(yield func(Value, Value) bool) {
-		key, value, next, _ := engine.Value(v).RawNext(0)
-		for !key.IsNull() && yield(Value(key), Value(value)) {
-			key, value, next, _ = engine.Value(v).RawNext(next)
+		key, value, next, _ := v.raw().RawNext(0)
+		for !key.IsNull() && yield(v.part(key), v.part(value)) {
+			key, value, next, _ = v.raw().RawNext(next)
 		}
 	}
 }
 
 // Data returns the Go value inside a userdata, or the pointer that a user
 // pointer or live instance stands for. For any other value, it returns nil.
-func (v Value) Data() any { return engine.Value(v).Data() }
+func (v Value) Data() any { return v.raw().Data() }

@@ -8,6 +8,7 @@ import (
 	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -31,7 +32,7 @@ func bind(fn any, first position) (engine.NativeFunc, error) {
 		}
 		return fn.bind(first), nil
 	case func(*object.Call) (object.Value, error):
-		return engine.Value(object.Func{Run: fn}.Value()).Native().Func, nil
+		return handle.Handle(object.Func{Run: fn}.Value()).Value().Native().Func, nil
 	}
 	if n := nativeOf(fn); n.call != nil && first == afterThis {
 		return n.bind(first), nil

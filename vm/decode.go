@@ -8,6 +8,7 @@ import (
 	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -39,7 +40,11 @@ func (m *Machine) Decode(v object.Value, target any) error {
 	if p.Kind() != reflect.Pointer || p.IsNil() {
 		return fmt.Errorf("the target of Decode must point to a variable, and is %s", describeGo(target))
 	}
-	return m.decode(engine.Value(v), p.Elem(), asData)
+	h := handle.Handle(v)
+	if h.IsForeign(m.engine) { // the handles in the copy must be its machine's
+		m = h.Owner().Host.(*Machine)
+	}
+	return m.decode(h.Value(), p.Elem(), asData)
 }
 
 // A purpose says what a decoded value is for.
@@ -229,7 +234,7 @@ func naturalType(v engine.Value) reflect.Type {
 	case engine.KindArray:
 		return reflect.TypeFor[[]any]()
 	case engine.KindTable:
-		for key := range object.Value(v).All() {
+		for key := range object.Value(handle.Shared(v)).All() {
 			if key.Type() != object.TypeString {
 				return reflect.TypeFor[map[any]any]()
 			}

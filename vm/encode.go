@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -92,7 +93,8 @@ func (m *Machine) encodeScalar(x any) (engine.Value, bool) {
 	case bool:
 		return engine.Bool(x), true
 	case object.Value:
-		return m.engine.Adopt(engine.Value(x)), true
+		v, err := m.takeIn(x)
+		return v, err == nil
 	}
 	return m.encodeKind(reflect.ValueOf(x))
 }
@@ -230,10 +232,10 @@ func (e *encoder) special(name string, x any) (engine.Value, error) {
 	m := e.m
 	switch x := x.(type) {
 	case object.Value:
-		return m.engine.Adopt(engine.Value(x)), nil
+		return m.takeIn(x)
 	case object.Func:
 		x.Name = cmp.Or(x.Name, name)
-		return engine.Value(x.Value()), nil
+		return handle.Handle(x.Value()).Value(), nil
 	case Function:
 		if x.m == nil && x.err == nil {
 			return engine.Value{}, nil

@@ -7,6 +7,7 @@ import (
 	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -40,7 +41,12 @@ func (f Function) Err() error {
 func (f Function) Machine() *Machine { return f.m }
 
 // Value returns the function as a script value.
-func (f Function) Value() object.Value { return object.Value(f.fn) }
+func (f Function) Value() object.Value {
+	if f.m == nil {
+		return object.Value{}
+	}
+	return object.Value(handle.New(f.m.engine, f.fn))
+}
 
 // Call calls the function, with arguments converted as by [Machine.ValueOf].
 // What the script throws and does not catch is an [*Error].
@@ -87,7 +93,7 @@ func (f *Function) call(ctx context.Context, args []any) (object.Value, error) {
 		result, err = f.m.engine.Enter(ctx, f.fn, f.this, values)
 	}
 	f.m.engine.Hold(result)
-	return object.Value(result), public(err)
+	return object.Value(handle.New(f.m.engine, result)), public(err)
 }
 
 func (f *Function) callValues(args []object.Value) (object.Value, error) {
@@ -96,12 +102,21 @@ func (f *Function) callValues(args []object.Value) (object.Value, error) {
 	}
 	var room [argsOnStack]engine.Value
 	values := room[:0]
-	for _, arg := range args {
-		values = append(values, f.m.engine.Adopt(engine.Value(arg)))
+	for i := range args {
+		arg := handle.Handle(args[i])
+		if !arg.IsForeign(f.m.engine) {
+			values = append(values, f.m.engine.Adopt(arg.Value()))
+			continue
+		}
+		v, err := f.m.encodeArgument(i, args[i])
+		if err != nil {
+			return object.Value{}, err
+		}
+		values = append(values, v)
 	}
 	result, err := f.m.engine.EnterAtOnce(f.fn, f.this, values)
 	f.m.engine.Hold(result)
-	return object.Value(result), public(err)
+	return object.Value(handle.New(f.m.engine, result)), public(err)
 }
 
 func (m *Machine) encodeArgument(i int, arg any) (engine.Value, error) {
@@ -184,7 +199,7 @@ func (f Function) callAs(typ reflect.Type, in, out []reflect.Value) error {
 		if len(out) > 1 {
 			item = result.Index(i)
 		}
-		if err := f.m.decode(engine.Value(item), dst, asArgument); err != nil {
+		if err := f.m.decode(handle.Handle(item).Value(), dst, asArgument); err != nil {
 			return fmt.Errorf("result: %w", err)
 		}
 	}

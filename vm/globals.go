@@ -122,10 +122,14 @@ func (m *Machine) FunctionOf(v object.Value) Function {
 	if err := m.check(); err != nil {
 		return Function{m: m, err: err}
 	}
-	if !engine.Value(v).IsCallable() {
-		return Function{m: m, err: fmt.Errorf("cannot call %s", v.Type())}
+	fn, err := m.takeIn(v)
+	if err == nil && !fn.IsCallable() {
+		err = fmt.Errorf("cannot call %s", v.Type())
 	}
-	return m.function(engine.Value(v), m.root())
+	if err != nil {
+		return Function{m: m, err: err}
+	}
+	return m.function(fn, m.root())
 }
 
 func (m *Machine) member(holder engine.Value, path string) Function {

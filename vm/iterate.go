@@ -20,8 +20,11 @@ func (m *Machine) Values(v object.Value) iter.Seq2[object.Value, error] {
 // ValuesContext is Values, but it stops with an error when ctx ends.
 func (m *Machine) ValuesContext(ctx context.Context, v object.Value) iter.Seq2[object.Value, error] {
 	return func(yield func(object.Value, error) bool) {
-		c := cursor{container: engine.Value(v)}
+		var c cursor
 		err := m.check()
+		if err == nil {
+			c.container, err = m.takeIn(v)
+		}
 		for err == nil {
 			if err = m.do(ctx, c.advance); err == nil && (c.done || !yield(m.handOut(c.value), nil)) {
 				return

@@ -7,6 +7,7 @@ import (
 	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/stdlib"
 )
@@ -26,7 +27,7 @@ type Machine struct {
 
 var (
 	errNoMachine    = errors.New("there is no machine: make one with vm.New")
-	errOtherMachine = errors.New("it belongs to another machine")
+	errOtherMachine = handle.ErrForeign
 )
 
 // machineOf returns the machine that t runs in. Natives ask for it and do not
@@ -46,7 +47,12 @@ func (m *Machine) root() engine.Value { return m.engine.Thread().Root().Value() 
 // handOut returns a value that Go code may keep.
 func (m *Machine) handOut(v engine.Value) object.Value {
 	m.engine.Hold(v)
-	return object.Value(v)
+	return object.Value(handle.New(m.engine, v))
+}
+
+// takeIn is the inverse of handOut. It refuses another machine's object.
+func (m *Machine) takeIn(v object.Value) (engine.Value, error) {
+	return handle.Handle(v).Into(m.engine)
 }
 
 // Steps returns the steps that the current call from Go has taken so far or,

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/internal/tools/decl"
 	"github.com/filbert-vm/filbert/object"
 )
@@ -44,7 +45,8 @@ func cutName(text string) (head, name string) {
 }
 
 func (c completer) constants() object.Value {
-	return object.Value((*engine.Thread)(c.call).Machine().Consts.Value())
+	m := (*engine.Thread)(c.call).Machine()
+	return object.Value(handle.New(m, m.Consts.Value()))
 }
 
 // members returns the members of the expression that text ends in.
@@ -90,8 +92,8 @@ func (c completer) evaluate(text string) object.Value {
 // holders returns v and the delegates that it has, in the order of a search.
 func holders(v object.Value) []object.Value {
 	all := []object.Value{v}
-	for t := engine.Value(v).Table(); t != nil && t.Delegate() != nil; t = t.Delegate() {
-		all = append(all, object.Value(t.Delegate().Value()))
+	for t := handle.Handle(v).Value().Table(); t != nil && t.Delegate() != nil; t = t.Delegate() {
+		all = append(all, object.Value(handle.Handle(v).Part(t.Delegate().Value())))
 	}
 	return all
 }

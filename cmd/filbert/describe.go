@@ -9,7 +9,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -69,13 +69,14 @@ func isPlainInstance(v object.Value, text string) bool {
 }
 
 func classOf(instance object.Value) object.Value {
-	return object.Value(engine.Value(instance).Instance().Class().Value())
+	h := handle.Handle(instance)
+	return object.Value(h.Part(h.Value().Instance().Class().Value()))
 }
 
 func (d *describer) instance(v object.Value) string {
 	var keys []object.Value
 	for key, member := range classOf(v).All() {
-		if !engine.Value(member).IsFunction() {
+		if !handle.Handle(member).Value().IsFunction() {
 			keys = append(keys, key)
 		}
 	}
