@@ -157,5 +157,5 @@ func (c *command) write(out string, inputs []string, fill func(io.Writer) error)
 			}
 		}
 	}
-	return atomicfile.WriteDerived(out, fill)
+	return atomicfile.Write(out, fill)
 }

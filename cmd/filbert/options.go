@@ -21,8 +21,8 @@ const usage = `Usage:
   filbert -c [-o OUT] FILE         compile to OUT (default out.cnut)
   filbert check FILE...            report errors in files or folders
   filbert dis FILE [MODULE]        print a listing of the bytecode
-  filbert asm -o OUT FILE          turn a listing into a .cnut
-  filbert pack -o OUT FILE...      bundle files or folders; the first is the entry
+  filbert asm [-o OUT] FILE        turn a listing into a .cnut
+  filbert pack [-o OUT] FILE...    bundle files or folders; the first is the entry
   filbert watch FILE...            call update() --every 100ms, and reload what changes
   filbert dap                      serve an editor's debugger on stdin and stdout
   filbert help [COMMAND]           print this help, or that of one command; also -h

@@ -28,13 +28,7 @@ func WriteFile(path string, data []byte) error {
 // The file keeps its permissions, and one that is read-only is refused. A
 // symbolic link is followed, even to a file that does not exist yet. What cannot
 // be replaced, such as a pipe or /dev/stdout, is simply written to.
-func Write(path string, fill func(w io.Writer) error) error { return write(path, fill, true) }
-
-// WriteDerived is [Write] for a file that can be made again. It does not wait
-// for the disk, so a power cut is the one failure that may spoil the file.
-func WriteDerived(path string, fill func(w io.Writer) error) error { return write(path, fill, false) }
-
-func write(path string, fill func(w io.Writer) error, durable bool) error {
+func Write(path string, fill func(w io.Writer) error) error {
 	target, open, err := resolve(path)
 	if err != nil {
 		return blame(path, err)
@@ -42,7 +36,7 @@ func write(path string, fill func(w io.Writer) error, durable bool) error {
 	old, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
-		return replace(path, target, nil, fill, durable)
+		return replace(path, target, nil, fill)
 	case err != nil:
 		return blame(path, err)
 	}
@@ -56,7 +50,7 @@ func write(path string, fill func(w io.Writer) error, durable bool) error {
 		return errors.Join(err, blame(path, f.Close()))
 	}
 	_ = f.Close() // nothing was written
-	return replace(path, target, old, fill, durable)
+	return replace(path, target, old, fill)
 }
 
 // maxLinks is how many symbolic links Linux follows.
@@ -88,7 +82,7 @@ func resolve(path string) (target string, open bool, err error) {
 }
 
 // replace fills a new file beside target, and renames it. Errors name path.
-func replace(path, target string, old fs.FileInfo, fill func(io.Writer) error, durable bool) error {
+func replace(path, target string, old fs.FileInfo, fill func(io.Writer) error) error {
 	mode := fs.FileMode(0o666) // less the umask
 	if old != nil {
 		mode = old.Mode().Perm()
@@ -110,17 +104,25 @@ func replace(path, target string, old fs.FileInfo, fill func(io.Writer) error, d
 	if err := pour(path, f, fill); err != nil {
 		return err
 	}
-	if durable {
-		if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-			return blame(path, err)
-		}
-	}
-	if err := f.Close(); err != nil {
-		return blame(path, err)
-	}
-	err = os.Rename(name, target)
+	err = commit(f, func() error { return os.Rename(name, target) })
 	renamed = err == nil
 	return blame(path, err)
+}
+
+type syncCloser interface {
+	Sync() error
+	Close() error
+}
+
+// commit waits for the disk first, or a power cut could leave the name to an empty file.
+func commit(f syncCloser, rename func() error) error {
+	if err := f.Sync(); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return err
+	}
+	if err := f.Close(); err != nil {
+		return err
+	}
+	return rename()
 }
 
 // pour runs fill on f. The errors of fill itself come back as they are.
