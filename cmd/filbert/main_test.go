@@ -115,7 +115,7 @@ func (w workspace) expect(invocations ...invocation) {
 	for _, want := range invocations {
 		got := w.try(want.args, want.stdin)
 		if got.status != want.status || got.stdout != want.stdout ||
-			!strings.Contains(got.stderr, want.stderr) || want.stderr == "" && got.stderr != "" {
+			!strings.Contains(got.stderr, filepath.ToSlash(want.stderr)) || want.stderr == "" && got.stderr != "" {
 			w.Errorf("filbert %q < %.80q\n got status %d, stdout %q, stderr %q\nwant status %d, stdout %q, stderr %q",
 				want.args, want.stdin, got.status, got.stdout, got.stderr, want.status, want.stdout, want.stderr)
 		}
