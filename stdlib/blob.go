@@ -219,7 +219,8 @@ func (b *blob) seek(offset int64, whence int) bool {
 	return ok
 }
 
-func (b *blob) tell() int64   { return int64(b.Position) }
-func (b *blob) length() int64 { return int64(len(b.Data)) }
-func (b *blob) atEnd() bool   { return b.Position == len(b.Data) }
-func (b *blob) flush() bool   { return true }
+func (b *blob) tell() int64          { return int64(b.Position) }
+func (b *blob) length() int64        { return int64(len(b.Data)) }
+func (b *blob) atEnd() bool          { return b.Position == len(b.Data) }
+func (b *blob) takeReadError() error { return nil }
+func (b *blob) flush() bool          { return true }

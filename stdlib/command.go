@@ -16,7 +16,7 @@ const (
 // runCommand is system. It returns what C's does.
 func runCommand(t *engine.Thread) (engine.Value, error) {
 	m, line := t.Machine(), t.Arg(1).Text()
-	if err := cmp.Or(m.Charge(stepsPerCommand), flushFiles(m)); err != nil {
+	if err := cmp.Or(m.Charge(stepsPerCommand), releaseFiles(m)); err != nil {
 		return nothing, err
 	}
 	if line = engine.CString(line[:min(len(line), maxCommandSize)]); len(line) == maxCommandSize {

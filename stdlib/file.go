@@ -3,9 +3,10 @@ package stdlib
 import (
 	"cmp"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -33,7 +34,10 @@ type file struct {
 	reader io.Reader // nil if the file is not for reading, and so on
 	writer io.Writer
 	seeker io.Seeker
-	closer io.Closer // nil for a standard stream, whose writes are not buffered either
+
+	source fs.File // behind those three; nil unless there is something to close
+	origin origin
+	parked *bookmark // nil unless it is; see handles.go
 
 	buffer  []byte
 	unread  []byte // in buffer
@@ -41,10 +45,14 @@ type file struct {
 	number  [8]byte
 	held    int // bytes that the reader keeps in memory
 
-	appends, closed bool
-	listed          bool  // in files.unsaved
-	readError       error // the latest, but never io.EOF
-	lost            error // why a write failed that nobody has been told of
+	standard bool // it cannot be closed, and its writes are not buffered
+	closed   bool
+	pinned   bool // it is not to be parked
+	listed   bool // in files.unsaved
+
+	// These are failures that nobody has been told of yet.
+	readError error // comes after the unread bytes
+	lost      error // of a write
 }
 
 const (
@@ -53,7 +61,31 @@ const (
 )
 
 // MemorySize implements [engine.Sizer].
-func (f *file) MemorySize() int { return fileSize + cap(f.buffer) + cap(f.pending) + f.held }
+func (f *file) MemorySize() int {
+	return fileSize + len(f.origin.name) + cap(f.buffer) + cap(f.pending) + f.held
+}
+
+// attach makes source the file's device.
+func (f *file) attach(source fs.File) {
+	f.source, f.seeker = source, seekerOf(source)
+	if f.origin.writes() {
+		f.writer, _ = source.(io.Writer)
+	}
+	if f.origin.flags&os.O_WRONLY == 0 {
+		f.reader = source
+	}
+}
+
+// seekerOf returns nil for a pipe and its like, so that a seek that fails later
+// on is known to be a fault.
+func seekerOf(r io.Reader) io.Seeker {
+	if seeker, ok := r.(io.Seeker); ok {
+		if _, err := seeker.Seek(0, io.SeekCurrent); err == nil {
+			return seeker
+		}
+	}
+	return nil
+}
 
 func constructFile(t *engine.Thread) (engine.Value, error) {
 	m, this := t.Machine(), t.Arg(0)
@@ -65,7 +97,7 @@ func constructFile(t *engine.Thread) (engine.Value, error) {
 	}
 	files, err := filesOf(m)
 	if err == nil {
-		err = cmp.Or(files.makeRoom(m), m.Reserve(fileSize+fileBufferSize))
+		err = cmp.Or(files.handles.makeRoom(m), m.Reserve(fileSize+fileBufferSize))
 	}
 	if err != nil {
 		return nothing, err
@@ -80,7 +112,9 @@ func constructFile(t *engine.Thread) (engine.Value, error) {
 	}
 	_, err = closeFile(t) // the constructor may have run before
 	this.SetData(m, f)
-	files.handles = append(files.handles, handle{f, m.Weak(this).WeakRef()})
+	if f.source != nil {
+		files.handles.add(f, m.Weak(this).WeakRef())
+	}
 	return nothing, err
 }
 
@@ -91,56 +125,87 @@ func closeFile(t *engine.Thread) (engine.Value, error) {
 	return nothing, nil
 }
 
-// close returns an error if bytes were lost, on which sq is silent.
+// close returns an error if bytes may have been lost, on which sq is silent.
 func (f *file) close() error {
-	if f.closer == nil || f.closed {
+	if f.standard || f.closed {
 		return nil
 	}
 	f.drain()
-	if err := f.closer.Close(); f.writer != nil {
-		f.lost = cmp.Or(f.lost, err)
+	if f.source != nil {
+		f.lose(f.source.Close())
 	}
-	*f = file{closed: true, listed: f.listed, readError: f.readError, lost: f.lost}
-	return f.takeLoss()
+	f.files.handles.remove(f)
+	*f = file{closed: true, listed: f.listed, lost: f.lost}
+	return ioError(f.takeLoss())
 }
 
-func (f *file) takeLoss() error {
-	if f.lost == nil {
+// ioError returns what a script gets for the failure of a device, or nil.
+func ioError(cause error) error {
+	if cause == nil {
 		return nil
 	}
-	err := fmt.Errorf("io error: %w", f.lost)
-	f.lost = nil
+	return fmt.Errorf("io error: %w", cause)
+}
+
+// lose notes that written bytes may not have arrived, unless err is nil.
+func (f *file) lose(err error) {
+	if f.lost = cmp.Or(f.lost, err); err != nil && !f.listed {
+		f.listed, f.files.unsaved = true, append(f.files.unsaved, f)
+	}
+}
+
+func (f *file) takeLoss() (err error) {
+	err, f.lost = f.lost, nil
 	return err
 }
 
 // drain writes the pending bytes.
 func (f *file) drain() {
 	if len(f.pending) > 0 {
-		_, err := f.writer.Write(f.pending)
-		f.pending, f.lost = f.pending[:0], cmp.Or(f.lost, err)
+		f.lose(writeAll(f.writer, f.pending))
+		f.pending = f.pending[:0]
 	}
+}
+
+func writeAll(w io.Writer, p []byte) error {
+	n, err := w.Write(p)
+	if err == nil && n < len(p) {
+		return io.ErrShortWrite
+	}
+	return err
+}
+
+// readAtLeast is [io.ReadAtLeast], but leaves any failure in f.readError: that one
+// drops an error that comes with enough bytes, and its io.ErrUnexpectedEOF may be
+// the end of the file or a reader's own complaint.
+func (f *file) readAtLeast(p []byte, least int) (got int) {
+	const maxEmptyReads = 100 // as in package bufio
+	for empty := 0; got < least && f.readError == nil; {
+		n, err := f.reader.Read(p[got:])
+		if got += n; err == io.EOF { //nolint:errorlint // a wrapped one is a failure
+			break
+		}
+		if empty++; n > 0 {
+			empty = 0
+		} else if err == nil && empty == maxEmptyReads {
+			err = io.ErrNoProgress
+		}
+		f.readError = err
+	}
+	return got
 }
 
 // fill reads ahead until there are n bytes, and reports whether it got them.
 func (f *file) fill(n int) bool {
-	if len(f.unread) >= n || f.reader == nil {
-		return len(f.unread) >= n
+	if len(f.unread) < n && f.reader != nil {
+		f.files.flush() // the bytes may be those that another handle wrote
+		if f.buffer == nil {
+			f.buffer = make([]byte, fileBufferSize)
+		}
+		kept := copy(f.buffer, f.unread)
+		f.unread = f.buffer[:kept+f.readAtLeast(f.buffer[kept:], n-kept)]
 	}
-	f.files.flush() // the bytes may be those that another handle wrote
-	if f.buffer == nil {
-		f.buffer = make([]byte, fileBufferSize)
-	}
-	kept := copy(f.buffer, f.unread)
-	got, err := io.ReadAtLeast(f.reader, f.buffer[kept:], n-kept)
-	f.unread = f.buffer[:kept+got]
-	f.noteReadError(err)
-	return err == nil
-}
-
-func (f *file) noteReadError(err error) {
-	if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
-		f.readError = err
-	}
+	return len(f.unread) >= n
 }
 
 func (f *file) read(n int) []byte {
@@ -161,12 +226,27 @@ func (f *file) take(m *engine.Machine, n int) (data []byte, err error) {
 		}
 		// What the buffer cannot hold need not pass through it.
 		if room := data[len(data):min(n, cap(data), len(data)+chunkSize)]; len(room) > fileBufferSize {
-			got, failed := io.ReadFull(f.reader, room)
-			f.noteReadError(failed)
+			got := f.readAtLeast(room, len(room))
 			data, err = data[:len(data)+got], m.ChargeBytes(got)
 		}
 	}
 	return data, err
+}
+
+func (f *file) takeReadError() (err error) {
+	err, f.readError = f.readError, nil
+	return err
+}
+
+// readAll reads up to limit bytes, and closes f. The failure of the device comes
+// apart from the error of a limit.
+func (f *file) readAll(m *engine.Machine, limit int) (data []byte, failed, err error) {
+	data, err = f.take(m, limit)
+	failed = f.takeReadError()
+	if f.source != nil {
+		failed = cmp.Or(failed, f.source.Close())
+	}
+	return data, failed, err
 }
 
 func (f *file) write(m *engine.Machine, p []byte) (ok bool, err error) {
@@ -174,8 +254,11 @@ func (f *file) write(m *engine.Machine, p []byte) (ok bool, err error) {
 		if err := m.ChargeItems(len(chunk)); err != nil {
 			return false, err
 		}
-		if ok, err := f.put(m, chunk); !ok || f.takeLoss() != nil {
+		if ok, err := f.put(m, chunk); !ok {
 			return false, err
+		}
+		if lost := f.takeLoss(); lost != nil {
+			return false, failure{"io error", lost}
 		}
 	}
 	return true, nil
@@ -192,14 +275,17 @@ func (f *file) put(m *engine.Machine, p []byte) (ok bool, err error) {
 	switch {
 	case f.writer == nil:
 		return false, nil
-	case f.closer == nil:
-		_, err := f.writer.Write(p)
+	case f.standard:
+		err := writeAll(f.writer, p)
 		return err == nil, err
-	case len(f.pending) > 0:
-	case f.appends:
-		f.seek(0, io.SeekEnd)
+	case len(f.pending) > 0 || f.seeker == nil:
+	case f.origin.flags&os.O_APPEND != 0:
+		err = f.move(0, io.SeekEnd)
 	case len(f.unread) > 0:
-		f.seek(0, io.SeekCurrent)
+		err = f.move(0, io.SeekCurrent)
+	}
+	if err != nil { // the bytes would land in the wrong place
+		return false, ioError(err)
 	}
 	if !f.listed {
 		f.listed, f.files.unsaved = true, append(f.files.unsaved, f)
@@ -212,8 +298,8 @@ func (f *file) put(m *engine.Machine, p []byte) (ok bool, err error) {
 	}
 	if len(p) <= fileBufferSize {
 		f.pending = append(f.pending, p...)
-	} else if _, err := f.writer.Write(p); f.lost == nil {
-		f.lost = err
+	} else {
+		f.lose(writeAll(f.writer, p))
 	}
 	return true, nil
 }
@@ -230,18 +316,19 @@ func (f *file) flush() bool {
 }
 
 func (f *file) seek(offset int64, whence int) bool {
-	if f.seeker == nil {
-		return false
-	}
+	return f.seeker != nil && f.move(offset, whence) == nil
+}
+
+func (f *file) move(offset int64, whence int) error {
 	f.files.flush()
 	if whence == io.SeekCurrent {
 		offset -= int64(len(f.unread))
 	}
 	_, err := f.seeker.Seek(offset, whence)
 	if err == nil {
-		f.unread = nil
+		f.unread, f.readError = nil, nil
 	}
-	return err == nil
+	return err
 }
 
 // devicePosition returns where the underlying reader or writer is, or -1.
@@ -269,16 +356,28 @@ func (f *file) length() int64 {
 		return -1
 	}
 	end, err := f.seeker.Seek(0, io.SeekEnd)
-	if _, back := f.seeker.Seek(position, io.SeekStart); err != nil || back != nil {
+	if _, back := f.seeker.Seek(position, io.SeekStart); back != nil {
+		f.readError = cmp.Or(f.readError, back) // or the next read would find the end
+		return -1
+	}
+	if err != nil {
 		return -1
 	}
 	return end
 }
 
-// atEnd is, as in sq, always true of a pipe or a terminal.
+// atEnd is, as in sq, always true of a pipe or a terminal. It is never true
+// before a failure has been met, which a loop would take for the end.
 func (f *file) atEnd() bool {
-	if len(f.unread) > 0 && f.closer != nil { // spares a loop over a file four system calls a turn
+	switch {
+	case f.seeker == nil:
+		return true
+	case len(f.unread) > 0 && !f.standard: // spares a loop over a file four system calls a turn
 		return false
 	}
-	return f.tell() == f.length()
+	position, length := f.tell(), f.length()
+	if position < 0 || length < 0 {
+		return !f.fill(1) && f.readError == nil
+	}
+	return position == length && f.readError == nil
 }

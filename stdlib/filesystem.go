@@ -2,7 +2,6 @@ package stdlib
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -18,31 +17,19 @@ import (
 
 // A fileSystem is where one machine finds files, and the ones that it has open.
 //
-// sq closes a file as soon as a script drops it, and scripts count on that: they
-// write a file, never close it, and read it again. Go cannot tell when that is.
-// So pending writes are saved before anything that could see them, and dropped
-// files are looked for when many are open.
+// Scripts write a file, never close it, and read it again, since sq closes what
+// they drop. So pending writes are saved before anything that could see them.
 type fileSystem struct {
 	// The places to look, in order.
 	bundles []*bytecode.Bundle
 	trees   []fs.FS
 	disk    bool
 
-	handles []handle
-	sweepAt int     // the number of handles at which to look for dropped ones
+	handles handles
 	unsaved []*file // those that may have pending writes
 }
 
-// A handle is an open file, with a weak reference to the instance that has it.
-type handle struct {
-	file  *file
-	owner *engine.WeakRef
-}
-
 const (
-	maxOpenFiles = 1000
-	// sweepInterval is well under the 256 descriptors that some systems allow.
-	sweepInterval = 64
 	maxNameLength = 32 << 10
 
 	stepsPerOpen       = 256
@@ -55,7 +42,7 @@ func filesOf(m *engine.Machine) (*fileSystem, error) { return machineState[fileS
 
 // MemorySize implements [engine.Sizer]. The buffers of dropped files are left
 // out, as there are few of them.
-func (files *fileSystem) MemorySize() int { return fileSize * len(files.handles) }
+func (files *fileSystem) MemorySize() int { return fileSize * len(files.handles.owners) }
 
 // nameArg returns argument i as the name of a file. One that is too long for
 // any system is cut to a length that still is.
@@ -103,14 +90,14 @@ func (files *fileSystem) open(m *engine.Machine, name string, flags int) (*file,
 	if flags == readOnly {
 		for _, tree := range files.trees {
 			f, err := files.openIn(m, tree, treePath(name))
-			if !errors.Is(err, fs.ErrNotExist) {
+			if _, found := errors.AsType[readFailure](err); found || !errors.Is(err, fs.ErrNotExist) {
 				return f, err
 			}
 		}
 	}
 	switch {
 	case files.disk:
-		return files.openOnDisk(name, flags)
+		return files.openAt(origin{name: name, flags: flags})
 	case flags != readOnly:
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrPermission}
 	}
@@ -121,73 +108,47 @@ func (files *fileSystem) openIn(m *engine.Machine, tree fs.FS, name string) (*fi
 	if !fs.ValidPath(name) { // not left to the tree, which might follow ".."
 		return nil, fs.ErrNotExist
 	}
-	source, err := tree.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	f := &file{files: files, reader: source, closer: source}
-	if f.seeker, _ = source.(io.Seeker); f.seeker != nil {
-		return f, nil
+	f, err := files.openAt(origin{tree: tree, name: name, flags: readOnly})
+	if err != nil || f.seeker != nil {
+		return f, err
 	}
 	// Such as a file in an archive. Scripts expect len and seek to work.
-	content, err := f.take(m, engine.MaxObjectSize)
-	_ = f.close() // nothing was written
-	if err = cmp.Or(err, f.readError); err != nil {
+	content, failed, err := f.readAll(m, engine.MaxObjectSize)
+	if failed != nil && err == nil {
+		err = readFailure{name, failed}
+	}
+	if err != nil {
 		return nil, err
 	}
 	copied := bytes.NewReader(content)
-	return &file{files: files, reader: copied, seeker: copied, closer: io.NopCloser(copied), held: cap(content)}, nil
+	return &file{files: files, reader: copied, seeker: copied, held: cap(content)}, nil
 }
 
-func (files *fileSystem) openOnDisk(name string, flags int) (*file, error) {
-	source, err := os.OpenFile(name, flags, 0o666)
+func (files *fileSystem) openAt(at origin) (*file, error) {
+	source, err := at.open()
 	if err != nil {
 		return nil, err
 	}
-	f := &file{files: files, seeker: source, closer: source, appends: flags&os.O_APPEND != 0}
-	if flags&(os.O_WRONLY|os.O_RDWR) != 0 {
-		f.writer = source
-	}
-	if flags&os.O_WRONLY == 0 {
-		f.reader = source
-	} else if f.appends {
-		f.seek(0, io.SeekEnd)
+	f := &file{files: files, origin: at}
+	if f.attach(source); f.reader == nil && at.flags&os.O_APPEND != 0 {
+		f.seek(0, io.SeekEnd) // only for tell
 	}
 	return f, nil
 }
 
-// makeRoom sees to it that one more file can be open.
-func (files *fileSystem) makeRoom(m *engine.Machine) error {
-	if len(files.handles) < max(files.sweepAt, sweepInterval) {
-		return nil
-	}
-	files.handles = slices.DeleteFunc(files.handles, func(h handle) bool { return h.file.closed })
-	if len(files.handles) >= sweepInterval/2 {
-		if err := files.closeDropped(m); err != nil {
-			return err
-		}
-	}
-	files.sweepAt = min(len(files.handles)+sweepInterval, maxOpenFiles)
-	if len(files.handles) >= maxOpenFiles {
-		return failure{"cannot open file", fmt.Errorf("%d files are open", maxOpenFiles)}
-	}
-	return nil
+// A readFailure says that a file is there, but could not be read to its end.
+type readFailure struct {
+	name  string
+	cause error
 }
 
-// closeDropped closes the files that nothing can reach.
-func (files *fileSystem) closeDropped(m *engine.Machine) error {
-	if len(files.handles) == 0 {
-		return nil
+func (e readFailure) Unwrap() error { return e.cause }
+
+func (e readFailure) Error() string {
+	if _, named := errors.AsType[*fs.PathError](e.cause); named {
+		return e.cause.Error()
 	}
-	files.flush()
-	err := m.Collect()
-	files.handles = slices.DeleteFunc(files.handles, func(h handle) bool {
-		if h.owner.Target().IsNull() {
-			err = cmp.Or(err, h.file.close())
-		}
-		return h.file.closed
-	})
-	return err
+	return "read " + e.name + ": " + e.cause.Error()
 }
 
 // flush hands every pending write to the system. A failure stays with its file
@@ -204,16 +165,17 @@ func (files *fileSystem) flush() {
 func (files *fileSystem) save() (err error) {
 	files.flush()
 	for _, f := range files.unsaved {
-		err = errors.Join(err, f.takeLoss())
+		err = errors.Join(err, ioError(f.takeLoss()))
 	}
 	return err
 }
 
-// flushFiles hands the pending writes of a machine to the system.
-func flushFiles(m *engine.Machine) error {
+// releaseFiles readies a machine's files for a change to the disk by other means.
+func releaseFiles(m *engine.Machine) error {
 	files, err := filesOf(m)
-	if err == nil {
-		files.flush()
+	if err != nil {
+		return err
 	}
-	return err
+	files.flush()
+	return files.handles.wakeAll(m)
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/filbert-vm/filbert/internal/atomicfile"
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/load"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -39,15 +40,14 @@ func IO(stdin io.Reader) object.Library {
 			return err
 		}
 		files.disk = true
-		input := &file{files: files, reader: cmp.Or(stdin, io.Reader(strings.NewReader("")))}
-		input.seeker, _ = stdin.(io.Seeker)
+		input := &file{files: files, reader: cmp.Or(stdin, io.Reader(strings.NewReader(""))), seeker: seekerOf(stdin), standard: true}
 		for _, standard := range []struct {
 			name string
 			file *file
 		}{
-			{"stdout", &file{files: files, writer: m.Stdout}},
+			{"stdout", &file{files: files, writer: m.Stdout, standard: true}},
 			{"stdin", input},
-			{"stderr", &file{files: files, writer: m.Stderr}},
+			{"stderr", &file{files: files, writer: m.Stderr, standard: true}},
 		} {
 			v, err := fileClass.instance(m, standard.file)
 			if err == nil {
@@ -133,14 +133,15 @@ func loadFile(t *engine.Thread) (engine.Value, error) {
 		return main, err
 	}
 	if t.Arg(2).Truth() {
-		fmt.Fprintf(m.Stderr, "%s line = (%d) column = (%d) : error %s\n", fault.File, fault.Line, fault.Column, fault.Message)
+		fmt.Fprintf(m.Stderr, "%s line = (%d) column = (%d) : error %s\n",
+			safetext.Line(fault.File, safetext.MaxPath), fault.Line, fault.Column, safetext.Line(fault.Message, safetext.MaxMessage))
 	}
 	return nothing, failure{load.ScriptMessage(fault), fault}
 }
 
 const (
 	// maxCodeSize is the most that any kind of code file can hold.
-	maxCodeSize = min(256<<20, engine.MaxObjectSize/2)
+	maxCodeSize = min(load.MaxFileSize, engine.MaxObjectSize/2)
 	// What decoding and verifying bytecode takes: memory for each byte, and the
 	// bytes in the time of one step.
 	decoderMemory      = 3
@@ -171,13 +172,12 @@ func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, err
 	if err != nil {
 		return nothing, failure{"cannot open the file", err}
 	}
-	data, err := f.take(m, maxCodeSize+1)
-	_ = f.close() // nothing was written
+	data, failed, err := f.readAll(m, maxCodeSize+1)
 	switch {
 	case err != nil:
 		return nothing, err
-	case f.readError != nil:
-		return nothing, failure{"cannot open the file", f.readError}
+	case failed != nil:
+		return nothing, failure{"cannot open the file", readFailure{name, failed}}
 	case len(data) > maxCodeSize:
 		return nothing, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
 	case bytecode.IsBundle(data):
@@ -210,7 +210,7 @@ func writeClosure(t *engine.Thread) (engine.Value, error) {
 	if err := bytecode.Write(&stream, closure.File()); err != nil {
 		return nothing, err
 	}
-	if err := cmp.Or(m.Charge(stepsPerOpen+stream.Len()/decodedBytesInStep), flushFiles(m)); err != nil {
+	if err := cmp.Or(m.Charge(stepsPerOpen+stream.Len()/decodedBytesInStep), releaseFiles(m)); err != nil {
 		return nothing, err
 	}
 	if err := atomicfile.WriteFile(nameArg(t, 1), stream.Bytes()); err != nil {

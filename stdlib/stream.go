@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"cmp"
 	"encoding/binary"
 	"io"
 	"math"
@@ -9,7 +10,7 @@ import (
 )
 
 // A stream is what blobs and files have in common. As in C, a failure of the
-// device shows as a short count or a position of -1; an error is a limit, or
+// device shows as a short count or a position of -1. An error is a limit, or
 // something that must not pass in silence.
 type stream interface {
 	// read returns the n bytes of a number, or as many as there are. They are
@@ -17,6 +18,8 @@ type stream interface {
 	read(n int) []byte
 	// take is read for any n, and its result is the caller's to keep.
 	take(m *engine.Machine, n int) ([]byte, error)
+	// takeReadError returns why the last read was short, or nil if it met the end.
+	takeReadError() error
 	write(m *engine.Machine, p []byte) (ok bool, err error)
 	// writeNumber writes the low bytes of bits, the lowest first.
 	writeNumber(m *engine.Machine, bits uint64, size int) error
@@ -55,7 +58,7 @@ func streamMethod(name string, arity int, types string, method func(*engine.Thre
 		case *engine.Blob:
 			return method(t, (*blob)(data))
 		case *file:
-			if err := t.Machine().Charge(stepsPerFileMethod); err != nil {
+			if err := cmp.Or(t.Machine().Charge(stepsPerFileMethod), data.wake()); err != nil {
 				return nothing, err
 			}
 			if !data.closed {
@@ -82,6 +85,9 @@ func readBlob(t *engine.Thread, s stream) (engine.Value, error) {
 		n = engine.MaxObjectSize
 	}
 	data, err := s.take(m, n)
+	if err == nil && len(data) < n {
+		err = ioError(s.takeReadError())
+	}
 	if err != nil {
 		return nothing, err
 	}
@@ -131,7 +137,7 @@ func readNumber(t *engine.Thread, s stream) (engine.Value, error) {
 	data := s.read(size)
 	switch {
 	case len(data) < size:
-		return nothing, engine.Errorf("io error")
+		return nothing, cmp.Or(ioError(s.takeReadError()), engine.Errorf("io error"))
 	case format == 'b':
 		return engine.Int(int64(data[0])), nil
 	case format == 'c':

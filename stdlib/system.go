@@ -2,6 +2,8 @@ package stdlib
 
 import (
 	"cmp"
+	"errors"
+	"io/fs"
 	"math"
 	"os"
 	"runtime"
@@ -21,7 +23,7 @@ import (
 func System(c *object.Call) error {
 	// These are made here so that the linker can drop them, and package exec, from
 	// a program that does not ask for them.
-	clock := newClock()
+	clock, zone := newClock(), new(localZone)
 	return define((*engine.Thread)(c), globals(
 		builtin("getenv", 2, ".s", getEnv),
 		builtin("system", 2, ".s", runCommand),
@@ -29,7 +31,7 @@ func System(c *object.Call) error {
 			return t.Machine().Float(clock().Seconds()), t.Machine().Charge(stepsPerFileMethod)
 		}),
 		builtin("time", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Int(time.Now().Unix()), nil }),
-		builtin("date", -1, ".nn", date),
+		builtin("date", -1, ".nn", func(t *engine.Thread) (engine.Value, error) { return date(t, zone) }),
 		builtin("remove", 2, ".s", func(t *engine.Thread) (engine.Value, error) {
 			return nothing, changeFile(t.Machine(), "remove() failed", func() error { return os.Remove(nameArg(t, 1)) })
 		}),
@@ -50,16 +52,17 @@ func getEnv(t *engine.Thread) (engine.Value, error) {
 // changeFile removes or renames a file, and throws text if that fails.
 func changeFile(m *engine.Machine, text string, change func() error) error {
 	files, err := filesOf(m)
-	if err = cmp.Or(err, m.Charge(stepsPerOpen)); err != nil {
+	if err = cmp.Or(err, m.Charge(stepsPerOpen), releaseFiles(m)); err != nil {
 		return err
 	}
-	files.flush()
-	if runtime.GOOS == "windows" { // where an open file cannot be moved
-		if err := files.closeDropped(m); err != nil {
+	err = change()
+	if err != nil && !errors.Is(err, fs.ErrNotExist) && runtime.GOOS == "windows" { // where an open file cannot be moved
+		if err := files.handles.sweep(m); err != nil {
 			return err
 		}
+		err = change()
 	}
-	if err := change(); err != nil {
+	if err != nil {
 		return failure{text, err}
 	}
 	return nil
@@ -68,7 +71,7 @@ func changeFile(m *engine.Machine, text string, change func() error) error {
 // latestTime is about where the year stops fitting in C's int, or in Go's smallest.
 const latestTime = (math.MaxInt32 - 2000) * 31_556_952
 
-func date(t *engine.Thread) (engine.Value, error) {
+func date(t *engine.Thread, zone *localZone) (engine.Value, error) {
 	m, moment := t.Machine(), time.Now()
 	if t.NumArgs() > 1 {
 		seconds := m.ToInt(t.Arg(1))
@@ -79,6 +82,8 @@ func date(t *engine.Thread) (engine.Value, error) {
 	}
 	if t.Arg(2).Int() == 'u' {
 		moment = moment.UTC()
+	} else {
+		moment = moment.In(zone.current())
 	}
 	fields := newRecord(m)
 	for _, field := range []struct {

@@ -2,9 +2,7 @@ package vm
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"os"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -27,14 +25,6 @@ func readClosure(r io.Reader, maxMemory int64) (file *bytecode.File, err error) 
 	}
 	defer catch(&err)
 	return bytecode.Read(capped(r, maxMemory))
-}
-
-// readFile is [os.ReadFile], for a file that can fit under the memory cap.
-func readFile(path string, maxMemory int64) ([]byte, error) {
-	if info, err := os.Stat(path); err == nil && maxMemory > 0 && info.Size() > maxMemory {
-		return nil, fmt.Errorf("%s: %w", path, ErrMemoryLimit)
-	}
-	return os.ReadFile(path)
 }
 
 // capped returns r, but it fails once it has given more than the memory cap.
@@ -67,7 +57,7 @@ func LoadString(name, source string, options ...Option) Function {
 
 // LoadFile loads source or bytecode, told apart by content, into a new machine.
 func LoadFile(path string, options ...Option) Function {
-	data, err := readFile(path, settle(options).MaxMemory)
+	data, err := load.ReadFile(path, settle(options).MaxMemory)
 	if err != nil {
 		return Function{err: err}
 	}
@@ -107,7 +97,7 @@ func (m *Machine) LoadString(name, source string) Function {
 // LoadFile loads source or bytecode, told apart by content.
 func (m *Machine) LoadFile(path string) Function {
 	return m.load(func() (engine.Value, error) {
-		data, err := readFile(path, m.engine.MaxMemory)
+		data, err := load.ReadFile(path, m.engine.MaxMemory)
 		if err != nil {
 			return engine.Value{}, err
 		}

@@ -13,11 +13,12 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"strings"
-	"unicode"
 
 	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 	"github.com/filbert-vm/filbert/vm"
 )
 
@@ -173,14 +174,4 @@ func calls(err error) string {
 }
 
 // printable escapes what a terminal would obey.
-func printable(s string) string {
-	var b strings.Builder
-	for _, r := range s {
-		if unicode.IsControl(r) {
-			b.WriteString(strings.Trim(fmt.Sprintf("%q", r), "'"))
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return b.String()
-}
+func printable(s string) string { return safetext.Line(s, math.MaxInt) }
