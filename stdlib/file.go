@@ -182,7 +182,7 @@ func (f *file) readAtLeast(p []byte, least int) (got int) {
 	const maxEmptyReads = 100 // as in package bufio
 	for empty := 0; got < least && f.readError == nil; {
 		n, err := f.reader.Read(p[got:])
-		if got += n; err == io.EOF { //nolint:errorlint // a wrapped one is a failure
+		if got += n; err == io.EOF { // a wrapped one is a failure
 			break
 		}
 		if empty++; n > 0 {

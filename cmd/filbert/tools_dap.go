@@ -22,24 +22,25 @@ func (c *command) dapCommand(ctx context.Context, args []string) error {
 	if len(operands) > 0 {
 		return usageError("dap takes no file: the editor names it in its launch request")
 	}
-	// A program that the script starts would read the editor's requests.
+	// A script, or a program that it starts, could get at the protocol's streams.
+	requests, err := detach(os.Stdin)
+	if err != nil {
+		return err
+	}
+	replies, err := detach(os.Stdout)
+	if err != nil {
+		return err
+	}
 	if os.Stdin, err = os.Open(os.DevNull); err != nil {
 		return err
 	}
-	return dap.New().Serve(ctx, editorLink{c.stdin.from, c.stdout}, launch)
+	return dap.New().Serve(ctx, editorLink{requests, replies}, launch)
 }
 
 // An editorLink is the standard input and output as one connection.
 type editorLink struct {
 	io.Reader
-	to *output
-}
-
-func (l editorLink) Write(p []byte) (int, error) {
-	if n, err := l.to.Write(p); err != nil {
-		return n, err
-	}
-	return len(p), l.to.Flush()
+	io.Writer
 }
 
 // Close has nothing to do: the process ends with its session.
@@ -74,7 +75,12 @@ func launch(config dap.Config) (dap.Runner, error) {
 		options.tools = append(options.tools, func(m *vm.Machine) (func() error, error) {
 			return func() error { return nil }, m.Do(watch)
 		})
-		err := c.run(ctx, options, program, config.Args)
+		stopForwarding, err := forward(os.Stdout, stdout)
+		if err != nil {
+			return c.report(err)
+		}
+		defer stopForwarding()
+		err = c.run(ctx, options, program, config.Args)
 		_ = c.stdout.Flush() // the editor's console takes everything
 		if _, stopped := errors.AsType[stoppedError](err); stopped && ctx.Err() != nil {
 			return exitFailure // the editor has asked for that, and needs no trace

@@ -11,9 +11,10 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"unicode"
+	"weak"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/vm"
 )
 
@@ -25,7 +26,7 @@ type Coverage struct{ counter counter }
 // this call, and each earlier one of which something runs. Until [Coverage.Stop],
 // scripts run several times slower.
 func StartCoverage(m *vm.Machine) *Coverage {
-	c := &Coverage{counter{m: engineOf(m), functions: map[function]*counts{}}}
+	c := &Coverage{counter{m: engineOf(m), functions: map[function]*counts{}, twins: map[weak.Pointer[bytecode.Proto]]int{}}}
 	c.counter.lines.Describe = c.counter.countsOf
 	c.counter.m.AddTracer(&c.counter)
 	c.counter.m.SetStepping(&c.counter, true)
@@ -38,79 +39,13 @@ func (c *Coverage) Stop() {
 	c.counter.lines.Forget()
 }
 
-// A counter is the tracer of a [Coverage].
-type counter struct {
-	m         *engine.Machine
-	lines     engine.LineTracker[*counts]
-	functions map[function]*counts
-}
-
-// counts are those of one function.
-type counts struct {
-	calls  int64
-	lines  map[int]int64
-	isFile bool // it is a file's top level, which the report does not list
-}
-
-func (c *counter) Begin()                                     {}
-func (c *counter) End()                                       {}
-func (c *counter) Poll(*engine.Thread)                        {}
-func (c *counter) Thrown(*engine.Thread, *engine.Error) error { return nil }
-
-func (c *counter) Loaded(file *bytecode.File) {
-	for p := range engine.Functions(file) {
-		fn := c.functions[countedAs(file, p)]
-		if fn == nil {
-			fn = &counts{lines: map[int]int64{}, isFile: p == file.Main}
-			c.functions[countedAs(file, p)] = fn
-		}
-		for pc, line := range engine.LineStarts(file, p) {
-			if _, known := fn.lines[line]; !known && !engine.IsEnding(p, pc) { // a closing brace is no code
-				fn.lines[line] = 0
-			}
-		}
-	}
-}
-
-// countedAs keeps a file's top level, which is called main, apart from a function
-// of that name on its first line.
-func countedAs(file *bytecode.File, p *bytecode.Proto) function {
-	if p == file.Main {
-		return function{source: p.Source.Text()}
-	}
-	return functionOf(p)
-}
-
-func (c *counter) countsOf(file *bytecode.File, p *bytecode.Proto) *counts {
-	if c.functions[countedAs(file, p)] == nil { // the file is older than the counter
-		c.Loaded(file)
-	}
-	return c.functions[countedAs(file, p)]
-}
-
-func (c *counter) Step(t *engine.Thread) error {
-	tracked, at := c.lines.Step(t)
-	if tracked == nil {
-		return nil
-	}
-	fn := *tracked
-	if at.Call {
-		fn.calls++
-	}
-	for _, line := range at.Lines {
-		if n, counted := fn.lines[int(line)]; counted {
-			fn.lines[int(line)] = n + 1
-		}
-	}
-	return nil
-}
-
 // WriteLCOV writes the counts so far as an LCOV tracefile, which genhtml and most
 // coverage services read.
 //
 // Those need the source. A script whose name is relative is looked for in dir, or
 // in the working directory if dir is empty. One that is no file, such as the text
-// of a compilestring, is left out; if that leaves nothing, the error says so.
+// of a compilestring, is left out; if that leaves nothing, the error says so. It
+// also tells if the report is incomplete, which takes about a million lines.
 func (c *Coverage) WriteLCOV(w io.Writer, dir string) error {
 	bySource := map[string][]function{}
 	for fn := range c.counter.functions {
@@ -141,7 +76,10 @@ func (c *Coverage) WriteLCOV(w io.Writer, dir string) error {
 	for _, path := range slices.Sorted(maps.Keys(records)) {
 		records[path].write(out, path)
 	}
-	return out.Flush()
+	if err := out.Flush(); err != nil || !c.counter.full {
+		return err
+	}
+	return fmt.Errorf("the coverage is incomplete: too much code was loaded, from the script %q on", c.counter.leftOut)
 }
 
 // findSource returns the absolute path of a script's file.
@@ -150,7 +88,7 @@ func findSource(name, dir string) (path string, found bool) {
 		name = filepath.Join(dir, name)
 	}
 	path, err := filepath.Abs(name)
-	if err != nil || strings.ContainsAny(path, "\r\n") { // LCOV has no way to quote
+	if err != nil || strings.ContainsFunc(path, unicode.IsControl) { // LCOV has no way to quote
 		return "", false
 	}
 	info, err := os.Stat(path)
@@ -171,7 +109,7 @@ func (r *record) add(functions []function, all map[function]*counts) {
 			lines[line] = max(lines[line], n)
 		}
 		if !all[fn].isFile && fn.line > 0 {
-			r.calls[function{name: fn.name, line: fn.line}] += all[fn].calls
+			r.calls[function{name: fn.name, line: fn.line, twin: fn.twin}] += all[fn].calls
 		}
 	}
 	for line, n := range lines {
@@ -181,31 +119,42 @@ func (r *record) add(functions []function, all map[function]*counts) {
 
 func (r *record) write(out io.Writer, path string) {
 	fmt.Fprintf(out, "TN:\nSF:%s\n", path)
-	uses := map[string]int{}
-	for fn := range r.calls {
-		uses[fn.name]++
-	}
-	label := func(fn function) string {
-		name := strings.ReplaceAll(plain(fn.name), ",", "_")
-		if uses[fn.name] > 1 {
-			return fmt.Sprintf("%s:%d", name, fn.line)
-		}
-		return name
-	}
 	functions := slices.SortedFunc(maps.Keys(r.calls), func(a, b function) int {
-		return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.name, b.name))
+		return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.name, b.name), cmp.Compare(a.twin, b.twin))
 	})
-	for _, fn := range functions {
-		fmt.Fprintf(out, "FN:%d,%s\n", fn.line, label(fn))
+	labels := lcovLabels(functions)
+	for i, fn := range functions {
+		fmt.Fprintf(out, "FN:%d,%s\n", fn.line, labels[i])
 	}
-	for _, fn := range functions {
-		fmt.Fprintf(out, "FNDA:%d,%s\n", r.calls[fn], label(fn))
+	for i, fn := range functions {
+		fmt.Fprintf(out, "FNDA:%d,%s\n", r.calls[fn], labels[i])
 	}
 	fmt.Fprintf(out, "FNF:%d\nFNH:%d\n", len(r.calls), reached(r.calls))
 	for _, line := range slices.Sorted(maps.Keys(r.lines)) {
 		fmt.Fprintf(out, "DA:%d,%d\n", line, r.lines[line])
 	}
 	fmt.Fprintf(out, "LF:%d\nLH:%d\nend_of_record\n", len(r.lines), reached(r.lines))
+}
+
+// lcovLabels gives each function a label of its own, as readers merge by label:
+// update, or else update:14, or else update:14#2.
+func lcovLabels(functions []function) []string {
+	labels, uses := make([]string, len(functions)), map[string]int{}
+	for i, fn := range functions {
+		labels[i] = strings.ReplaceAll(plain(fn.name), ",", "_")
+		uses[labels[i]]++
+	}
+	taken := map[string]int{}
+	for i, label := range labels {
+		if uses[label] > 1 {
+			label = fmt.Sprintf("%s:%d", label, functions[i].line)
+		}
+		if taken[label]++; taken[label] > 1 {
+			label = fmt.Sprintf("%s#%d", label, taken[label])
+		}
+		labels[i] = label
+	}
+	return labels
 }
 
 func reached[K comparable](counts map[K]int64) (n int) {

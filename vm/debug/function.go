@@ -8,18 +8,30 @@ import (
 	"unicode"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 // A function names one in a report. It stays the same when a file is loaded again.
 type function struct {
-	name, source string
-	line         int // where its body begins
+	name, source string // clipped, as a script can make them of any length
+	line         int    // where its body begins
+	twin         int    // how many before it in the file have the same name and line
 }
 
 const unnamed = "anonymous"
 
 func functionOf(p *bytecode.Proto) function {
-	return function{cmp.Or(p.Name.Text(), unnamed), p.Source.Text(), max(p.LineAt(-1), 0)}
+	return function{
+		name:   safetext.Clip(cmp.Or(p.Name.Text(), unnamed), safetext.MaxName),
+		source: safetext.Clip(p.Source.Text(), safetext.MaxPath),
+		line:   max(p.LineAt(-1), 0),
+	}
+}
+
+// clone returns an f that keeps no script's text alive.
+func (f function) clone() function {
+	f.name, f.source = strings.Clone(f.name), strings.Clone(f.source)
+	return f
 }
 
 // label returns the name alone, or with the place if other functions share it:

@@ -19,6 +19,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 const (
@@ -28,6 +29,10 @@ const (
 	maxDelay = 1024
 	// maxSampleDepth is the most calls in a sample. It keeps the innermost.
 	maxSampleDepth = 256
+	// A script could make new places and new stacks for ever. Past these numbers
+	// a new place is "(other)", and a new stack has only its innermost call.
+	maxPlaces       = 1 << 15
+	maxSampledCalls = 1 << 21
 )
 
 // A sampler is the tracer of a [Profile].
@@ -44,6 +49,7 @@ type sampler struct {
 	placeAt map[place]int
 	samples []*sample
 	byStack map[string]*sample
+	calls   int    // in the stacks of all samples
 	stack   []int  // scratch
 	key     []byte // scratch
 }
@@ -144,7 +150,12 @@ func (s *sampler) record(t *engine.Thread, elapsed time.Duration) {
 		}
 	}
 	total := s.byStack[string(s.key)]
+	if total == nil && s.calls > maxSampledCalls && len(s.stack) > 1 {
+		s.stack, s.key = s.stack[:1], binary.AppendUvarint(s.key[:0], uint64(s.stack[0]))
+		total = s.byStack[string(s.key)]
+	}
 	if total == nil {
+		s.calls += len(s.stack)
 		total = &sample{stack: slices.Clone(s.stack)}
 		s.byStack[string(s.key)], s.samples = total, append(s.samples, total)
 	}
@@ -156,15 +167,19 @@ func (s *sampler) placeOf(level engine.Level, innermost bool) int {
 	var at place
 	switch proto, pc := level.Position(); {
 	case proto == nil:
-		at.function.name = cmp.Or(level.Describe().Function, unnamed)
+		at.function.name = safetext.Clip(cmp.Or(level.Describe().Function, unnamed), safetext.MaxName)
 	case innermost: // too slow for each call of a deep stack, which is seldom at such code
 		at = place{functionOf(proto), max(engine.BlamedLine(proto, pc), 0)}
 	default:
 		at = place{functionOf(proto), max(proto.LineAt(pc), 0)}
 	}
 	i, known := s.placeAt[at]
+	if !known && len(s.places) >= maxPlaces {
+		at = place{function: function{name: "(other)"}}
+		i, known = s.placeAt[at]
+	}
 	if !known {
-		i = len(s.places)
+		i, at.function = len(s.places), at.function.clone()
 		s.placeAt[at], s.places = i, append(s.places, at)
 	}
 	return i

@@ -65,7 +65,7 @@ func (d *Debugger) Serve(ctx context.Context, conn io.ReadWriteCloser, launch La
 	s := newSession(d, conn, launch)
 	defer s.close()
 	if !d.admit(s) {
-		s.wire.output("important", ErrBusy.Error()+"\n")
+		s.wire.refuse(ErrBusy)
 		return ErrBusy
 	}
 	return s.run(ctx)

@@ -5,7 +5,6 @@ package dap
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -42,7 +41,7 @@ func describe(m *engine.Machine, v engine.Value) string {
 		part := describeScalar(m, item, maxPreview)
 		switch name := key.Text(); {
 		case v.Array() != nil:
-		case isName(name) && !isKeyword(name) && len(name) <= maxPreview:
+		case len(name) <= maxPreview && isName(name) && !isKeyword(name):
 			part = name + " = " + part
 		default:
 			part = "[" + describeScalar(m, key, maxPreview) + "] = " + part
@@ -74,11 +73,14 @@ func describeScalar(m *engine.Machine, v engine.Value, limit int) string {
 		return fmt.Sprintf("%s(%d)", v.Kind(), v.Len())
 	case engine.KindClosure:
 		p := v.Closure().Proto()
-		params := slices.Clone(p.Params[min(1, len(p.Params)):])
+		var params []string
+		for _, name := range p.Params[min(1, len(p.Params)):] {
+			params = append(params, escape(name, maxPreview))
+		}
 		if p.Variadic && len(params) > 0 {
 			params[len(params)-1] = "..."
 		}
-		return escape(strings.TrimSpace("function "+p.Name.Text())+"("+strings.Join(params, ", ")+")", 2*maxPreview)
+		return escape(strings.TrimSpace("function "+escape(p.Name.Text(), maxPreview))+"("+strings.Join(params, ", ")+")", 2*maxPreview)
 	case engine.KindNative:
 		return "native function " + escape(v.Native().Name, maxPreview)
 	case engine.KindGenerator:

@@ -20,12 +20,21 @@ const evaluationTime = 5 * time.Second
 func aside(ctx context.Context, t *engine.Thread, work func() error) error {
 	ctx, cancel := context.WithTimeout(ctx, evaluationTime)
 	defer cancel()
+	host := t.Machine().Context()
+	defer context.AfterFunc(host, func() {
+		if cancellation(host) != nil {
+			cancel()
+		}
+	})()
 	err := t.Aside(ctx, work)
 	if fault, ok := errors.AsType[*compiler.Error](err); ok {
 		return errors.New(fault.Message) // its place is in text that the user did not write
 	}
 	if errors.Is(err, context.DeadlineExceeded) {
 		return fmt.Errorf("the evaluation was stopped after %v", evaluationTime)
+	}
+	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
+		return context.Canceled
 	}
 	if thrown, ok := errors.AsType[*engine.Error](err); ok {
 		return errors.New(thrownText(t.Machine(), thrown.Value()))
@@ -69,10 +78,10 @@ func (e *evaluator) evaluate(t *engine.Thread, level *engine.Level, text string,
 // declarations returns a local for each of the call's variables that text may
 // name. All of them could be more than a function has registers for.
 func declarations(level engine.Level, text string) string {
-	words := strings.FieldsFunc(text, func(r rune) bool { return !isNamePart(r) })
+	used := words(text)
 	var head strings.Builder
 	declare := func(name string) {
-		if isName(name) && slices.Contains(words, name) {
+		if slices.Contains(used, name) && isName(name) {
 			head.WriteString("local " + name + "; ")
 		}
 	}

@@ -62,7 +62,7 @@ func named(name string, where func() *engine.Value, inScope bool) member {
 		*where() = v
 		return nil
 	}}
-	if inScope && isName(name) {
+	if inScope && len(name) <= maxPreview && isName(name) {
 		m.path = name
 	}
 	return m
@@ -167,7 +167,7 @@ func (st *stop) slots(v engine.Value, keys []engine.Value, path string) listing 
 // slot returns the member obj[key], which is number i of its listing.
 func (st *stop) slot(obj, key engine.Value, i int, path string) member {
 	m := member{name: key.Text()}
-	if literal := describeScalar(st.t.Machine(), key, maxPreview); !isName(m.name) || isKeyword(m.name) {
+	if literal := describeScalar(st.t.Machine(), key, maxPreview); len(m.name) > maxPreview || !isName(m.name) || isKeyword(m.name) {
 		m.name = "[" + literal + "]"
 		if key.Kind() > engine.KindString || key.Len() > maxPreview {
 			m.name, path = m.name+" #"+strconv.Itoa(i), "" // only its place tells it from others

@@ -31,6 +31,8 @@ type session struct {
 	pausing atomic.Pointer[string] // the reason for a stop at the next line, or nil
 
 	// The rest belongs to the goroutine of run.
+	messages            chan message
+	backlog             []message // came during an evaluation
 	plan                plan
 	started, configured bool
 	firstLine           int // 1 or 0, as the client counts
@@ -41,11 +43,12 @@ type session struct {
 }
 
 func newSession(d *Debugger, conn io.ReadWriteCloser, launch Launcher) *session {
-	s := &session{debugger: d, stops: make(chan *stop), firstLine: 1, firstColumn: 1, announced: map[int]int{}}
+	s := &session{debugger: d, stops: make(chan *stop), messages: make(chan message), firstLine: 1, firstColumn: 1, announced: map[int]int{}}
 	s.ctx, s.cancel = context.WithCancelCause(context.Background())
 	s.program.launcher = launch
 	s.program.ctx, s.program.kill = context.WithCancel(context.Background())
 	s.wire, s.plan = newWire(conn, s.end), plan{session: s, uncaught: true}
+	s.wire.patient = launch != nil // only its own program waits
 	return s
 }
 
@@ -70,16 +73,21 @@ func (s *session) run(ctx context.Context) (err error) {
 		}
 	}()
 	defer context.AfterFunc(ctx, func() { s.end(context.Cause(ctx)) })()
-	messages := make(chan []byte)
-	go s.receive(messages)
+	go s.receive()
 	for s.ctx.Err() == nil {
+		if len(s.backlog) > 0 {
+			next := s.backlog[0]
+			s.backlog = slices.Delete(s.backlog, 0, 1)
+			s.handle(next)
+			continue
+		}
 		var abandoned chan struct{}
 		if s.stop != nil {
 			abandoned = s.stop.over
 		}
 		select {
-		case content := <-messages:
-			s.handle(content)
+		case next := <-s.messages:
+			s.handle(next)
 		case st := <-s.stops:
 			s.stop = st
 			s.announceBreakpoints()
@@ -102,7 +110,7 @@ func (s *session) run(ctx context.Context) (err error) {
 
 // receive reads in a goroutine of its own, so that a dropped connection is noticed
 // even during an evaluation.
-func (s *session) receive(messages chan<- []byte) {
+func (s *session) receive() {
 	for {
 		content, err := s.wire.read()
 		if err != nil {
@@ -110,7 +118,7 @@ func (s *session) receive(messages chan<- []byte) {
 			return
 		}
 		select {
-		case messages <- content:
+		case s.messages <- newMessage(content):
 		case <-s.ctx.Done():
 			return
 		}
@@ -118,9 +126,8 @@ func (s *session) receive(messages chan<- []byte) {
 }
 
 // handle answers one message.
-func (s *session) handle(content []byte) {
-	var header dap.Request
-	_ = json.Unmarshal(content, &header) // whatever can be read goes into an error reply
+func (s *session) handle(received message) {
+	header, content := received.header, received.content
 	if header.Type == "response" || header.Type == "event" {
 		return // nothing was asked of the client
 	}
@@ -276,8 +283,6 @@ func (s *session) publish() {
 	}
 }
 
-var errRunning = errors.New("the script is not stopped")
-
 func (s *session) resume(request dap.Request, response dap.ResponseMessage, how stepKind) {
 	if s.stop == nil {
 		s.wire.reply(request, nil, errRunning)
@@ -287,28 +292,4 @@ func (s *session) resume(request dap.Request, response dap.ResponseMessage, how 
 	s.pausing.Store(nil) // the stop has met any request that crossed it
 	s.stop.resume <- how
 	s.stop = nil
-}
-
-// ask has the stopped machine's goroutine answer a request.
-func ask[A any](s *session, method func(*stop, A) (dap.ResponseMessage, error), args A) (dap.ResponseMessage, error) {
-	st := s.stop
-	if st == nil {
-		return nil, errRunning
-	}
-	var response dap.ResponseMessage
-	failure := make(chan error, 1)
-	job := func() {
-		st.view = view{s.plan.paths, s.plan.breakpoints, s.firstLine, s.firstColumn}
-		failure <- st.aside(func() (err error) {
-			response, err = method(st, args)
-			return err
-		})
-	}
-	select {
-	case st.jobs <- job:
-		err := <-failure
-		return response, err
-	case <-st.over:
-		return nil, errRunning
-	}
 }

@@ -12,32 +12,44 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
-// maxSources bounds the names that are remembered, which compilestring could make
-// for ever.
-const maxSources = 1 << 14
+// compilestring could make names, and lines, for ever. These many are remembered.
+const (
+	maxSources     = 1 << 14
+	maxSourceLines = 1 << 21
+)
+
+// scriptName returns the name that the debugger knows a script by.
+func scriptName(source string) string { return safetext.Clip(source, safetext.MaxPath) }
 
 // sources holds the lines with code of each script that the machine has loaded.
 // The watcher writes, and the session reads.
 type sources struct {
 	mu      sync.Mutex
 	lines   map[string][]int // by name, for its latest load; never changed in place
+	total   int              // of lines
 	changed chan struct{}    // holds a token after a change
 }
 
 func (s *sources) record(file *bytecode.File) {
-	name, lines := file.Main.Source.Text(), codeLines(file)
+	name, lines := scriptName(file.Main.Source.Text()), codeLines(file)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	old, known := s.lines[name]
 	if known && slices.Equal(old, lines) || !known && len(s.lines) >= maxSources {
 		return
 	}
+	if s.total -= len(old); s.total+len(lines) > maxSourceLines {
+		delete(s.lines, name)
+		return
+	}
+	s.total += len(lines)
 	if s.lines == nil {
 		s.lines = map[string][]int{}
 	}
-	s.lines[name] = lines
+	s.lines[strings.Clone(name)] = lines
 	select {
 	case s.changed <- struct{}{}:
 	default:
@@ -72,7 +84,7 @@ func codeLines(file *bytecode.File) (lines []int) {
 		}
 	}
 	slices.Sort(lines)
-	return slices.Compact(lines)
+	return slices.Clone(slices.Compact(lines))
 }
 
 // previewLines is codeLines for a source file that has not been loaded yet.

@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-dap"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 // A stop is a script that is held for the client. The session uses its channels
@@ -20,7 +21,6 @@ type stop struct {
 	resume chan stepKind // has room for the one answer
 	over   chan struct{} // closed when the script goes on
 
-	ctx       context.Context
 	t         *engine.Thread
 	evaluator *evaluator
 	thrown    *engine.Error  // nil unless that is the reason
@@ -37,10 +37,10 @@ type view struct {
 	firstLine, firstColumn int
 }
 
-func newStop(ctx context.Context, t *engine.Thread, e *evaluator, why dap.StoppedEventBody, thrown *engine.Error) *stop {
+func newStop(t *engine.Thread, e *evaluator, why dap.StoppedEventBody, thrown *engine.Error) *stop {
 	st := &stop{
 		why: why, jobs: make(chan func()), resume: make(chan stepKind, 1), over: make(chan struct{}),
-		ctx: ctx, t: t, evaluator: e, thrown: thrown, caught: thrown != nil && t.Awaited(thrown),
+		t: t, evaluator: e, thrown: thrown, caught: thrown != nil && t.Awaited(thrown),
 	}
 	for ; t != nil; t = t.Caller() {
 		for n := range t.Depth() {
@@ -51,9 +51,9 @@ func newStop(ctx context.Context, t *engine.Thread, e *evaluator, why dap.Stoppe
 	return st
 }
 
-func (st *stop) aside(work func() error) error {
+func (st *stop) aside(ctx context.Context, work func() error) error {
 	defer flush(st.t.Machine())
-	return aside(st.ctx, st.t, work)
+	return aside(ctx, st.t, work)
 }
 
 // frame returns the call with an id, or nil for the id 0, which means the globals.
@@ -70,6 +70,19 @@ func (st *stop) frame(id int) (*engine.Level, error) {
 // maxListed is the most frames or variables in one reply. Clients page through more.
 const maxListed = 10_000
 
+// A replySize cuts a listing short if its rows are long. Clients page by hundreds,
+// so that many always fit.
+type replySize struct{ rows, bytes int }
+
+func (s *replySize) add(texts ...string) {
+	s.rows++
+	for _, text := range texts {
+		s.bytes += len(text)
+	}
+}
+
+func (s *replySize) hasRoom() bool { return s.rows < 100 || s.bytes < 512<<10 }
+
 // page returns the part of n things that a client has asked for. A count of 0
 // means all.
 func page(n, start, count int) (from, to int) {
@@ -83,8 +96,10 @@ func page(n, start, count int) (from, to int) {
 func (st *stop) stackTrace(args dap.StackTraceArguments) (dap.ResponseMessage, error) {
 	body := dap.StackTraceResponseBody{StackFrames: []dap.StackFrame{}, TotalFrames: len(st.stack)}
 	sources := map[string]*dap.Source{}
-	for i, end := page(len(st.stack), args.StartFrame, args.Levels); i < end; i++ {
+	var size replySize
+	for i, end := page(len(st.stack), args.StartFrame, args.Levels); i < end && size.hasRoom(); i++ {
 		call := st.stack[i].Describe()
+		call.Source = scriptName(call.Source)
 		frame := dap.StackFrame{Id: i + 1, Name: functionName(call), PresentationHint: "subtle"}
 		if !call.Native && call.Line > 0 {
 			if sources[call.Source] == nil {
@@ -94,6 +109,7 @@ func (st *stop) stackTrace(args dap.StackTraceArguments) (dap.ResponseMessage, e
 			frame.Line, frame.Column = call.Line-1+st.view.firstLine, st.view.firstColumn
 		}
 		body.StackFrames = append(body.StackFrames, frame)
+		size.add(frame.Name, call.Source)
 	}
 	return &dap.StackTraceResponse{Body: body}, nil
 }
@@ -118,7 +134,7 @@ func (v view) source(name string) *dap.Source {
 	if source.Path != "" {
 		return source
 	}
-	if file, info := v.paths.locate(name); info != nil || v.paths.root != "" {
+	if file, info := v.paths.locate(name); info != nil || v.paths.root != "" && safetext.Line(name, safetext.MaxPath) == name {
 		source.Path = file
 	} else {
 		source.PresentationHint = "deemphasize"
@@ -152,7 +168,17 @@ func (st *stop) scopes(args dap.ScopesArguments) (dap.ResponseMessage, error) {
 }
 
 func (st *stop) evaluate(args dap.EvaluateArguments) (dap.ResponseMessage, error) {
-	v, err := st.show(args.FrameId, args.Expression, args.Context == "repl" || args.Context == "")
+	var v dap.Variable
+	show := func() (err error) {
+		v, err = st.show(args.FrameId, args.Expression, args.Context == "repl" || args.Context == "")
+		return err
+	}
+	var err error
+	if args.Context == "hover" {
+		err = withoutEffects(st.t.Machine(), args.Expression, show)
+	} else {
+		err = show()
+	}
 	return &dap.EvaluateResponse{Body: dap.EvaluateResponseBody{
 		Result: v.Value, Type: v.Type, VariablesReference: v.VariablesReference, IndexedVariables: v.IndexedVariables,
 	}}, err

@@ -57,9 +57,13 @@ func (st *stop) variables(args dap.VariablesArguments) (dap.ResponseMessage, err
 	if args.Filter == "" || c.indexed == (args.Filter == "indexed") {
 		members := c.list()
 		from, to := page(members.size, args.Start, args.Count)
-		for i := from; i < to; i++ {
-			body.Variables = append(body.Variables, st.variable(members.at(i), c.level))
+		var size replySize
+		for i := from; i < to && size.hasRoom(); i++ {
+			v := st.variable(members.at(i), c.level)
+			body.Variables = append(body.Variables, v)
+			size.add(v.Name, v.Value, v.EvaluateName)
 		}
+		to = from + size.rows
 		if to < members.size && to-from != args.Count {
 			body.Variables = append(body.Variables, dap.Variable{Name: "...", Value: fmt.Sprintf("%d more", members.size-to)})
 		}

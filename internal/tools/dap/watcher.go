@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/google/go-dap"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 // A watcher is the debugger's tracer. It takes the machine out of its fast loop
@@ -50,7 +52,7 @@ func (w *watcher) follow() {
 }
 
 func (w *watcher) bind(file *bytecode.File, _ *bytecode.Proto) binding {
-	name := file.Main.Source.Text()
+	name := scriptName(file.Main.Source.Text())
 	if bound, known := w.bindings[name]; known {
 		return bound
 	}
@@ -75,13 +77,13 @@ func (w *watcher) bind(file *bytecode.File, _ *bytecode.Proto) binding {
 	if w.bindings == nil || len(w.bindings) >= maxSources {
 		w.bindings = map[string]binding{}
 	}
-	w.bindings[name] = bound
+	w.bindings[strings.Clone(name)] = bound
 	return bound
 }
 
 func (w *watcher) Loaded(file *bytecode.File) {
 	w.debugger.sources.record(file)
-	delete(w.bindings, file.Main.Source.Text())
+	delete(w.bindings, scriptName(file.Main.Source.Text()))
 }
 
 func (w *watcher) Begin()              { w.follow() }
@@ -119,8 +121,11 @@ func (w *watcher) hits(t *engine.Thread, bound binding, at engine.Arrival) dap.S
 	for _, line := range at.Lines {
 		for _, b := range bound[int(line)] {
 			holds, err := w.holds(t, level, b.condition)
+			if errors.Is(err, context.Canceled) { // the program or the session is ending
+				continue
+			}
 			if err != nil { // better a stop too many than a breakpoint that silently never stops
-				why.Text = fmt.Sprintf("the condition %s failed: %v", b.condition, err)
+				why.Text = fmt.Sprintf("the condition %s failed: %s", escape(b.condition, maxText), safetext.Message(err.Error()))
 				w.plan.session.wire.output("console", why.Text+"\n")
 			}
 			if holds || err != nil {
@@ -135,8 +140,7 @@ func (w *watcher) holds(t *engine.Thread, level engine.Level, condition string) 
 	if condition == "" {
 		return true, nil
 	}
-	session := w.plan.session
-	err = aside(session.ctx, t, func() error {
+	err = aside(w.plan.session.program.ctx, t, func() error {
 		v, err := w.evaluate(t, &level, condition, false)
 		holds = v.Truth()
 		return err
@@ -160,7 +164,7 @@ func (w *watcher) Thrown(t *engine.Thread, e *engine.Error) error {
 func (w *watcher) halt(t *engine.Thread, why dap.StoppedEventBody, thrown *engine.Error) error {
 	why.ThreadId, why.AllThreadsStopped = threadID, true
 	s := w.plan.session
-	st := newStop(s.ctx, t, &w.evaluator, why, thrown)
+	st := newStop(t, &w.evaluator, why, thrown)
 	defer close(st.over)
 	defer w.follow()
 	w.step = step{}

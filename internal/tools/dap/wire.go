@@ -6,19 +6,25 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"strings"
 	"sync"
 	"time"
 	"unicode/utf8"
 
 	"github.com/google/go-dap"
+
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 const (
 	// maxMessage bounds a message with its header. Package dap refuses content of
 	// over 4 MiB, but would read a header for ever.
 	maxMessage = 4<<20 + 8<<10
-	// writePatience is how long a client may leave a network connection full.
+	// writePatience is how long a host's client may leave its connection full.
 	writePatience = 10 * time.Second
+	// refusalPatience is how long a client that is turned away has to hear why.
+	refusalPatience = 250 * time.Millisecond
 )
 
 // A wire carries messages. One goroutine reads from it, and any may send.
@@ -27,6 +33,7 @@ type wire struct {
 	limited io.LimitedReader
 	reader  *bufio.Reader
 	broken  func(error) // is told when a write fails
+	patient bool        // a write may take any time
 
 	mu     sync.Mutex
 	seq    int
@@ -67,8 +74,11 @@ func (w *wire) send(header *dap.ProtocolMessage, kind string, message dap.Messag
 	}
 	w.seq++
 	header.Seq, header.Type = w.seq, kind
-	if conn, ok := w.conn.(interface{ SetWriteDeadline(time.Time) error }); ok {
-		_ = conn.SetWriteDeadline(time.Now().Add(writePatience)) // not every file has deadlines
+	if !w.patient {
+		defer time.AfterFunc(writePatience, func() {
+			w.broken(fmt.Errorf("writing a debug message: %w", os.ErrDeadlineExceeded))
+			_ = w.conn.Close() // ends the write
+		}).Stop()
 	}
 	var framed bytes.Buffer
 	err := dap.WriteProtocolMessage(&framed, message)
@@ -88,12 +98,34 @@ func (w *wire) event(name string, event dap.EventMessage) {
 // reply answers a request with response, or with err if that is not nil.
 func (w *wire) reply(request dap.Request, response dap.ResponseMessage, err error) {
 	if err != nil {
-		// The structured form is a template, in which script text would not stay text.
-		response = &dap.ErrorResponse{Response: dap.Response{Message: err.Error()}}
+		response = errorResponse(request, safetext.Message(err.Error()))
 	}
 	header := response.GetResponse()
 	header.RequestSeq, header.Command, header.Success = request.Seq, request.Command, err == nil
 	w.send(&header.ProtocolMessage, "response", response)
+}
+
+func errorResponse(request dap.Request, text string) *dap.ErrorResponse {
+	detail := &dap.ErrorMessage{Id: 1, Format: text, ShowUser: request.Command == "launch" || request.Command == "attach"}
+	if strings.ContainsAny(text, "{}") { // the format is a template
+		detail.Format, detail.Variables = "{text}", map[string]string{"text": text}
+	}
+	return &dap.ErrorResponse{Response: dap.Response{Message: text}, Body: dap.ErrorResponseBody{Error: detail}}
+}
+
+// refuse tells a client why it gets no session, but does not wait long for one
+// that is not listening. Closing the connection ends what it leaves behind.
+func (w *wire) refuse(reason error) {
+	go io.CopyN(io.Discard, w.conn, maxMessage) //nolint:errcheck // a client may write before it reads
+	sent := make(chan struct{})
+	go func() {
+		defer close(sent)
+		w.output("important", reason.Error()+"\n")
+	}()
+	select {
+	case <-sent:
+	case <-time.After(refusalPatience):
+	}
 }
 
 func (w *wire) output(category, text string) {
