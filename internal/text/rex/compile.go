@@ -26,10 +26,11 @@ const maxRounds = 1 << 16
 type term struct {
 	kind           atomKind
 	repeated       bool
-	opener, closer byte  // balanced
-	min, max       int32 // repeated
-	capture        int32 // group: its number, or notCapturing
-	set            byteSet
+	guarded        bool       // see refuses
+	opener, closer byte       // balanced
+	min, max       int32      // repeated
+	capture        int32      // group: its number, or notCapturing
+	set            byteSet    // the bytes that it may start with
 	branches       []sequence // group
 }
 
@@ -52,7 +53,9 @@ func Compile(pattern string) (*Regexp, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	return &Regexp{root: root, terms: p.terms, captures: make([]Span, p.groups)}, nil
+	re := &Regexp{root: root, terms: p.terms, captures: make([]Span, p.groups)}
+	re.opening = survey(&re.root)
+	return re, nil
 }
 
 type parser struct {
@@ -112,7 +115,7 @@ func (p *parser) branches() []sequence {
 }
 
 func (p *parser) branch() sequence {
-	var terms sequence
+	terms := make(sequence, 0, 2)
 	if p.accept("^") {
 		terms = append(terms, term{kind: atStart})
 	}

@@ -94,6 +94,9 @@ func (m *matcher) atom(t *term, pos int, ahead sequence) int {
 func (m *matcher) repeat(t *term, pos int, ahead sequence) int {
 	// An optional term would match anywhere, so it is not asked.
 	looks := len(ahead) > 0 && (!ahead[0].repeated || ahead[0].min > 0)
+	if t.kind == oneByte {
+		return m.repeatByte(t, pos, ahead, looks)
+	}
 	var rounds int32
 	for rounds < t.max {
 		from, fromGroup := pos, m.nextGroup
@@ -104,7 +107,7 @@ func (m *matcher) repeat(t *term, pos int, ahead sequence) int {
 		pos = end
 		rounds++
 		// The look comes first even when rounds are missing: it may capture.
-		if looks && m.term(&ahead[0], pos, ahead[1:]) != noMatch && rounds >= t.min || m.at(pos) == 0 {
+		if looks && m.comesNext(ahead, pos) && rounds >= t.min || m.at(pos) == 0 {
 			break
 		}
 		if pos == from && m.nextGroup == fromGroup {
@@ -115,6 +118,24 @@ func (m *matcher) repeat(t *term, pos int, ahead sequence) int {
 		return noMatch
 	}
 	return pos
+}
+
+// repeatByte is repeat for an atom of one byte.
+func (m *matcher) repeatByte(t *term, pos int, ahead sequence, looks bool) int {
+	enough, limit := pos+int(t.min), min(len(m.subject), pos+int(t.max))
+	for m.step() && pos < limit && t.set.has(m.subject[pos]) {
+		if pos++; looks && !ahead[0].refuses(m.at(pos)) && m.comesNext(ahead, pos) && pos >= enough {
+			break
+		}
+	}
+	if pos < enough || m.err != nil {
+		return noMatch
+	}
+	return pos
+}
+
+func (m *matcher) comesNext(ahead sequence, pos int) bool {
+	return m.term(&ahead[0], pos, ahead[1:]) != noMatch
 }
 
 func (m *matcher) group(t *term, pos int, ahead sequence) int {
@@ -145,13 +166,25 @@ func (m *matcher) group(t *term, pos int, ahead sequence) int {
 // sequence matches the only branch of a group. Its last term sees what is ahead
 // of the group.
 func (m *matcher) sequence(terms sequence, pos int, ahead sequence) int {
-	last := len(terms) - 1
-	for i := range last {
-		if pos = m.term(&terms[i], pos, terms[i+1:]); pos == noMatch {
+	for i := 0; i < len(terms) && pos != noMatch; i++ {
+		t, rest := &terms[i], ahead
+		if i+1 < len(terms) {
+			rest = terms[i+1:]
+		}
+		switch {
+		case !m.step() || t.refuses(m.at(pos)):
 			return noMatch
+		case t.repeated:
+			pos = m.repeat(t, pos, rest)
+		case t.kind == oneByte:
+			pos++
+		case t.kind == group:
+			pos = m.group(t, pos, rest)
+		default:
+			pos = m.atom(t, pos, nil)
 		}
 	}
-	return m.term(&terms[last], pos, ahead)
+	return pos
 }
 
 // firstOf matches the first alternative that it can. Nothing in an alternative
@@ -160,9 +193,14 @@ func (m *matcher) firstOf(branches []sequence, pos int) int {
 	for _, terms := range branches {
 		end := pos
 		for i := 0; i < len(terms) && end != noMatch; i++ {
-			if t := &terms[i]; t.repeated {
+			switch t := &terms[i]; {
+			case !m.step() || t.refuses(m.at(end)):
+				end = noMatch
+			case t.repeated:
 				end = m.repeat(t, end, terms[i+1:])
-			} else {
+			case t.kind == oneByte:
+				end++
+			default:
 				end = m.atom(t, end, nil)
 			}
 		}

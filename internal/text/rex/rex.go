@@ -51,6 +51,7 @@ type Span struct{ Begin, End int }
 // goroutine uses it at a time.
 type Regexp struct {
 	root     term // group 0
+	opening  opening
 	terms    int
 	captures []Span
 	subject  string // that the captures lie in; kept only if there are groups
@@ -61,7 +62,7 @@ func (re *Regexp) Groups() int { return len(re.captures) }
 
 // Size returns an estimate of the bytes that re holds, its subject aside.
 func (re *Regexp) Size() int {
-	return (re.terms+1)*int(unsafe.Sizeof(term{})) + len(re.captures)*int(unsafe.Sizeof(Span{}))
+	return int(unsafe.Sizeof(*re)) + re.terms*int(unsafe.Sizeof(term{})) + len(re.captures)*int(unsafe.Sizeof(Span{}))
 }
 
 // Capture returns the span of a group after a successful Search. Group 0 is the
@@ -75,7 +76,8 @@ func (re *Regexp) Capture(group int) Span {
 
 // Match reports whether the match at the start of subject covers all of it.
 func (re *Regexp) Match(subject string, meter Meter) (bool, error) {
-	m := re.newMatcher(subject, 0, meter)
+	m := matcher{subject: subject, captures: re.captures, meter: meter}
+	m.steps = re.setSubject(subject)
 	end := m.attempt(&re.root, 0)
 	if err := m.settle(); err != nil {
 		return false, err
@@ -90,10 +92,12 @@ func (re *Regexp) Search(subject string, start int, meter Meter) (match Span, fo
 	if start < 0 {
 		return Span{}, false, errors.New("start index out of range")
 	}
-	m := re.newMatcher(subject, start, meter)
-	for pos := start; !found && m.at(pos) != 0 && m.err == nil; pos++ {
+	m := matcher{subject: subject, start: start, captures: re.captures, meter: meter}
+	m.steps = re.setSubject(subject)
+	for pos := start; m.at(pos) != 0 && m.err == nil; pos = m.nextStart(&re.root, &re.opening, pos+1) {
 		if end := m.attempt(&re.root, pos); end != noMatch {
 			match, found = Span{pos, end}, true
+			break
 		}
 	}
 	if err := m.settle(); err != nil {
@@ -102,18 +106,19 @@ func (re *Regexp) Search(subject string, start int, meter Meter) (match Span, fo
 	return match, found, nil
 }
 
-func (re *Regexp) newMatcher(subject string, start int, meter Meter) matcher {
-	m := matcher{subject: subject, start: start, captures: re.captures, meter: meter}
+// setSubject forgets the captures of any other subject, and returns the steps
+// that it took to tell.
+func (re *Regexp) setSubject(subject string) (steps int) {
 	if len(re.captures) == 1 {
-		return m
+		return 0
 	}
 	// The address only tells whether the comparison below takes any time.
 	if len(subject) == len(re.subject) && unsafe.StringData(subject) != unsafe.StringData(re.subject) {
-		m.steps = len(subject) / bytesComparedPerStep
+		steps = len(subject) / bytesComparedPerStep
 	}
 	if subject != re.subject {
 		clear(re.captures)
 	}
 	re.subject = subject
-	return m
+	return steps
 }

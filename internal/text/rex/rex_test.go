@@ -224,6 +224,15 @@ func TestMeterEndsLongMatches(t *testing.T) {
 	}
 }
 
+func TestAnchoredSearchMakesOneAttempt(t *testing.T) {
+	subject := strings.Repeat("a", 100_000)
+	for _, pattern := range []string{`^b`, `^\d+|^ab`, `(^b)`, `^(a)(b)`} {
+		if _, found, err := mustCompile(t, pattern).Search(subject, 7, budget(t, 20)); found || err != nil {
+			t.Errorf("Search of %q = %t, %v, want a quick miss", pattern, found, err)
+		}
+	}
+}
+
 func TestSearchDoesNotAllocate(t *testing.T) {
 	re := mustCompile(t, `(\w+)@(\w+)`)
 	allocations := testing.AllocsPerRun(10, func() {
