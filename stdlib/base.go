@@ -102,11 +102,14 @@ func doNothing(*engine.Thread) (engine.Value, error) { return nothing, nil }
 // lastArgument is this when there is no other, as in sq.
 func lastArgument(t *engine.Thread) engine.Value { return t.Arg(t.NumArgs() - 1) }
 
-// intArg returns argument i, a number, as a Go int. One that is too large for
-// that stays too large for any container.
-func intArg(t *engine.Thread, i int) int {
+// intArg returns argument i, a number, as a Go int.
+func intArg(t *engine.Thread, i int) int { return toIndex(t, t.Arg(i)) }
+
+// toIndex converts a number to a Go int. One that is too large for that stays
+// too large for any container.
+func toIndex(t *engine.Thread, v engine.Value) int {
 	const limit = engine.MaxObjectSize
-	return int(max(-limit, min(t.Machine().ToInt(t.Arg(i)), limit)))
+	return int(max(-limit, min(t.Machine().ToInt(v), limit)))
 }
 
 func setErrorHandler(t *engine.Thread) (engine.Value, error) {

@@ -1,6 +1,7 @@
 package stdlib
 
 import (
+	"encoding/binary"
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -33,6 +34,11 @@ var stringDelegate = delegate(
 // string has a point anywhere, or an e that cannot be a digit.
 func parseNumber(t *engine.Thread, base int) (engine.Value, error) {
 	m, text := t.Machine(), t.Arg(0).Text()
+	if digits, divisor, ok := ctext.ParseDecimal(text); ok && divisor != 0 {
+		return m.Float(float64(digits) / float64(divisor)), nil
+	} else if ok && base == 10 {
+		return m.Int(digits), nil
+	}
 	isFloat := false
 	for i := 0; i < len(text) && text[i] != 0 && !isFloat; i++ {
 		isFloat = text[i] == '.' || text[i]|0x20 == 'e' && base <= 13
@@ -92,7 +98,11 @@ func stringSlice(t *engine.Thread) (engine.Value, error) {
 	if err != nil {
 		return nothing, err
 	}
-	return t.Machine().NewString(t.Arg(0).Text()[start:end])
+	this := t.Arg(0)
+	if end-start == len(this.Text()) {
+		return this, nil
+	}
+	return t.Machine().NewString(this.Text()[start:end])
 }
 
 // shortText is a length that takes less time to work through than to charge for.
@@ -104,13 +114,8 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 	if start < 0 || start >= len(text) {
 		return nothing, nil
 	}
-	if wanted := t.Arg(1).Text(); len(wanted) == 1 && wanted[0] != 0 && len(text)-start <= shortText {
-		for i := start; i < len(text) && text[i] != 0; i++ {
-			if text[i] == wanted[0] {
-				return engine.Int(int64(i)), nil
-			}
-		}
-		return nothing, nil
+	if wanted := t.Arg(1).Text(); len(wanted) <= shortText && len(text)-start <= shortText {
+		return findInShort(text, wanted, start), nil
 	}
 	// Go's search takes quadratic time for some long strings, so it is given the
 	// head of one, and the rest is compared at a charge.
@@ -139,6 +144,43 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 	}
 }
 
+// findInShort is stringFind for strings that Go's search would take longer to
+// start on. The start is within text.
+func findInShort(text, wanted string, start int) engine.Value {
+	if wanted == "" || wanted[0] == 0 {
+		return engine.Int(int64(start))
+	}
+	for i := start; i < len(text) && text[i] != 0; i++ {
+		if text[i] != wanted[0] {
+			continue
+		}
+		n := 1
+		for n < len(wanted) && i+n < len(text) && wanted[n] == text[i+n] && wanted[n] != 0 {
+			n++
+		}
+		if n == len(wanted) || wanted[n] == 0 {
+			return engine.Int(int64(i))
+		}
+	}
+	return nothing
+}
+
+// flipLetters is flipCase in place. It takes eight bytes at a time.
+func flipLetters(text []byte, first byte) {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; len(text) >= 8; text = text[8:] {
+		// Each sum carries into the high bit of the bytes that reach its bound.
+		word := binary.LittleEndian.Uint64(text)
+		from, past := word&^highs+ones*uint64(0x80-first), word&^highs+ones*uint64(0x80-first-26)
+		binary.LittleEndian.PutUint64(text, word^(from&^past&^word&highs)>>2)
+	}
+	for i, c := range text {
+		if c-first < 26 {
+			text[i] = c ^ 0x20
+		}
+	}
+}
+
 // flipCase changes the case of the ASCII letters in the alphabet that starts
 // at first.
 func flipCase(t *engine.Thread, first byte) (engine.Value, error) {
@@ -146,23 +188,16 @@ func flipCase(t *engine.Thread, first byte) (engine.Value, error) {
 	if err != nil {
 		return nothing, err
 	}
-	flip := func(text []byte) {
-		for i, c := range text {
-			if c-first < 26 {
-				text[i] = c ^ 0x20
-			}
-		}
-	}
 	if text := t.Arg(0).Text(); len(text) <= shortText {
 		flipped := append(make([]byte, 0, shortText), text...)
-		flip(flipped[start:end])
+		flipLetters(flipped[start:end], first)
 		return t.Machine().NewStringFromBytes(flipped)
 	}
 	return t.Machine().BuildString(t.Arg(0).Len(), func(text []byte) error {
 		err := copyBytes(t.Machine(), text, t.Arg(0).Text())
 		for ; start < end && err == nil; start += chunkSize {
 			part := text[start:min(end, start+chunkSize)]
-			flip(part)
+			flipLetters(part, first)
 			err = t.Machine().ChargeItems(len(part))
 		}
 		return err

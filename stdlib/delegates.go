@@ -91,13 +91,14 @@ func rawSet(t *engine.Thread) (engine.Value, error) {
 // bounds returns the range that arguments 1 and 2 select from this. Negative
 // ones count from the end.
 func bounds(t *engine.Thread) (start, end int, err error) {
-	length := t.Arg(0).Len()
-	if t.NumArgs() == 1 {
+	args := t.Args()
+	length := args[0].Len()
+	if len(args) == 1 {
 		return 0, length, nil
 	}
-	start, end = intArg(t, 1), length
-	if t.NumArgs() > 2 {
-		end = intArg(t, 2)
+	start, end = toIndex(t, args[1]), length
+	if len(args) > 2 {
+		end = toIndex(t, args[2])
 	}
 	if start < 0 {
 		start += length

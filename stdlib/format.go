@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// formatScratch is the room on Go's stack, enough for a line and the longest number.
-	formatScratch = 640
+	// formatScratch is the room on Go's stack, enough for a line.
+	formatScratch = 256
 	// longText is a length of string that no width can pad.
 	longText = 100
 	// stepsPerFloat pays for the worst case, which is hundreds of digits.
@@ -18,11 +18,12 @@ const (
 
 func format(t *engine.Thread) (engine.Value, error) {
 	out := spill{m: t.Machine()}
-	rest, err := appendFormat(&out, make([]byte, 0, formatScratch), t.Args()[1:])
+	layout, args := t.Arg(1).Text(), t.Args()[2:]
+	rest, err := appendFormat(&out, make([]byte, 0, formatScratch), layout, args)
 	if err != nil {
 		return nothing, err
 	}
-	return out.finish(rest, func(out *spill) ([]byte, error) { return appendFormat(out, nil, t.Args()[1:]) })
+	return out.finish(rest, func(out *spill) ([]byte, error) { return appendFormat(out, nil, layout, args) })
 }
 
 // printFormatted is printf.
@@ -34,50 +35,63 @@ func printFormatted(t *engine.Thread) (engine.Value, error) {
 	return nothing, writeText(t.Machine(), t.Machine().Stdout, text.Text())
 }
 
-// appendFormat appends the format args[0], filled in with the other arguments.
-func appendFormat(out *spill, dst []byte, args []engine.Value) ([]byte, error) {
-	rest, args := args[0].Text(), args[1:]
-	for rest != "" {
-		plain := rest[:min(len(rest), chunkSize)]
-		if i := strings.IndexByte(plain, '%'); i >= 0 {
-			plain = plain[:i]
-		}
-		err := out.m.Charge(1)
+// appendFormat appends a format, filled in with args.
+func appendFormat(out *spill, dst []byte, rest string, args []engine.Value) (_ []byte, err error) {
+	for rest != "" && err == nil {
 		switch {
-		case err != nil:
-		case plain != "":
-			rest = rest[len(plain):]
-			dst, err = out.append(dst, plain)
-		case strings.HasPrefix(rest, "%%"):
-			rest = rest[2:]
-			dst, err = out.append(dst, "%")
+		case len(dst) > chunkSize:
+			dst, err = out.trim(dst)
+		case rest[0] != '%':
+			dst, rest, err = appendPlain(out, dst, rest)
+		case len(rest) > 1 && rest[1] == '%':
+			dst, rest = append(dst, '%'), rest[2:]
 		case len(args) == 0:
-			err = engine.Errorf(ctext.MissingArgument)
+			return nil, engine.Errorf(ctext.MissingArgument)
 		default:
 			dst, rest, err = appendDirective(out, dst, rest[1:], args[0])
 			args = args[1:]
 		}
-		if err != nil {
-			return nil, err
+		if err == nil {
+			err = out.m.Charge(1)
 		}
 	}
-	return dst, nil
+	return dst, err
+}
+
+// appendPlain appends some of the text that s has before its first directive.
+func appendPlain(out *spill, dst []byte, s string) (_ []byte, rest string, err error) {
+	n := 0
+	for ; n < len(s) && n < shortText && s[n] != '%'; n++ {
+		dst = append(dst, s[n])
+	}
+	if s = s[n:]; n < shortText {
+		return dst, s, nil
+	}
+	plain, _, _ := strings.Cut(s[:min(len(s), chunkSize)], "%")
+	dst, err = out.append(dst, plain)
+	return dst, s[len(plain):], err
 }
 
 // appendDirective appends arg as the directive at the start of s says, and
 // returns what follows that directive.
 func appendDirective(out *spill, dst []byte, s string, arg engine.Value) (_ []byte, rest string, err error) {
-	head := s[:min(len(s), longText)] // flags could go on for ever
-	d, rest, err := ctext.ParseDirective(head)
+	var d ctext.Directive
+	n, err := d.Parse(s)
 	if err != nil {
 		return nil, "", engine.Errorf("%s", err)
 	}
-	rest = s[len(head)-len(rest):]
 	if !fitsDirective(d.Kind(), arg) {
 		return nil, "", engine.Errorf("%s", d.Kind().Mismatch())
 	}
-	m, text := out.m, arg.Text()
-	if d.Kind() == ctext.String && d.MaxLen(len(text)) >= longText {
+	m, rest := out.m, s[n:]
+	switch d.Kind() {
+	case ctext.Int:
+		return d.AppendInt(dst, m.ToInt(arg), 8*intSize(m)), rest, nil
+	case ctext.Float:
+		return d.AppendFloat(dst, m.ToFloat(arg)), rest, m.Charge(stepsPerFloat)
+	}
+	text := arg.Text()
+	if d.MaxLen(len(text)) >= longText {
 		if err := m.ChargeBytes(len(text)); err != nil {
 			return nil, "", err
 		}
@@ -85,15 +99,6 @@ func appendDirective(out *spill, dst []byte, s string, arg engine.Value) (_ []by
 			dst, err = out.append(dst, text)
 			return dst, rest, err
 		}
-	}
-	if dst, err = out.trim(dst); err != nil { // what follows is short
-		return nil, "", err
-	}
-	switch d.Kind() {
-	case ctext.Int:
-		return d.AppendInt(dst, m.ToInt(arg), 8*intSize(m)), rest, nil
-	case ctext.Float:
-		return d.AppendFloat(dst, m.ToFloat(arg)), rest, m.Charge(stepsPerFloat)
 	}
 	return d.AppendString(dst, text), rest, nil
 }

@@ -25,7 +25,7 @@ var mathGlobals = append(globals(
 	unary("tan", math.Tan, negativeNaN),
 	unary("atan", math.Atan, positiveNaN),
 	builtin("atan2", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, math.Atan2), nil }),
-	builtin("pow", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, math.Pow), nil }),
+	builtin("pow", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, power), nil }),
 	unary("floor", math.Floor, positiveNaN),
 	unary("ceil", math.Ceil, positiveNaN),
 	unary("exp", math.Exp, positiveNaN),
@@ -59,6 +59,14 @@ func log10(x float64) float64 {
 		return n
 	}
 	return y
+}
+
+// power is math.Pow, which is slow to get to the commonest cases.
+func power(x, y float64) float64 {
+	if y == 2 {
+		return x * x
+	}
+	return math.Pow(x, y)
 }
 
 // unary makes a function of one float. The bits are those of its result outside

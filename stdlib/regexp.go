@@ -165,7 +165,7 @@ func compileClassic(m *engine.Machine, source string) (pattern, error) {
 
 // meter prepares for a match on subject.
 func (p *classic) meter(m *engine.Machine, subject engine.Value) rex.Meter {
-	if p.groups() > 1 {
+	if p.re.Groups() > 1 {
 		p.subject = subject
 	}
 	return func(moves int) error { return m.Charge(moves / classicMovesPerStep) }

@@ -98,43 +98,47 @@ func split(t *engine.Thread) (engine.Value, error) {
 			return nothing, err
 		}
 	}
-	pieces, err := m.NewArray(0, 4)
+	separates[0] = true
+	pieces, err := m.NewArray(0, countPieces(text[:min(len(text), countedText)], &separates))
 	if err != nil {
 		return nothing, err
 	}
 	t.Keep(pieces.Value())
-	separates[0] = true
-	for last := false; !last && err == nil; {
-		var n int
-		if n, err = spanUntil(m, text, &separates); err != nil {
-			break
+	start, end := 0, 0
+	for ; end < len(text) && text[end] != 0 && err == nil; end++ {
+		if err = scanned(m, end); separates[text[end]] && err == nil {
+			if end > start || !skipEmpty {
+				err = appendString(m, pieces, text[start:end])
+			}
+			start = end + 1
 		}
-		if last = n == len(text) || text[n] == 0; n > 0 || !last && !skipEmpty {
-			err = appendString(m, pieces, text[:n])
-		}
-		text = text[min(n+1, len(text)):]
+	}
+	if end > start && err == nil {
+		err = appendString(m, pieces, text[start:end])
 	}
 	return pieces.Value(), err
 }
 
-// spanUntil returns how many bytes of s come before one that is among stops.
-func spanUntil(m *engine.Machine, s string, stops *[256]bool) (n int, err error) {
-	for ; err == nil; n, err = n+chunkSize, m.ChargeItems(chunkSize) {
-		chunk, i := s[n:min(n+chunkSize, len(s))], 0
-		for i < len(chunk) && !stops[chunk[i]] {
-			i++
-		}
-		if i < chunkSize {
-			return n + i, m.Charge(1 + i/16)
+// countedText is how much of a text split reads first, to size its array.
+const countedText = 256
+
+func countPieces(text string, separates *[256]bool) int {
+	count := 1
+	for i := range len(text) {
+		if separates[text[i]] {
+			count++
 		}
 	}
-	return n, err
+	return count
 }
 
 func appendString(m *engine.Machine, a *engine.Array, s string) error {
 	v, err := m.NewString(s)
 	if err == nil {
 		err = a.Append(m, v)
+	}
+	if err == nil {
+		err = m.Charge(1)
 	}
 	return err
 }

@@ -3,7 +3,6 @@ package ctext
 import (
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -35,8 +34,9 @@ func (k Kind) Mismatch() string {
 const MissingArgument = "not enough parameters for the given format string"
 
 const (
-	maxDigits       = 2  // in a width or a precision
-	maxModifiersLen = 20 // of flags, width and precision together
+	maxDigits       = 2   // in a width or a precision
+	maxModifiersLen = 20  // of flags, width and precision together
+	maxFlags        = 100 // that are read before the rest is given up
 
 	// The longest number is "%.99f" of -1e308: a sign, 309 digits, a point
 	// and 99 decimals.
@@ -62,25 +62,23 @@ type Directive struct {
 // after the percent sign, and returns the text that follows it. "%%" is no
 // directive, and is left to the caller. Errors have the texts that scripts see.
 func ParseDirective(s string) (d Directive, rest string, err error) {
-	i := 0
-	for i < len(s) && d.setFlag(s[i]) {
-		i++
+	n, err := d.Parse(s)
+	if err != nil {
+		return Directive{}, "", err
 	}
-	var ok bool
-	if d.width, i, ok = parseCount(s, i); !ok {
-		return Directive{}, "", errors.New("width format too long")
-	}
-	d.precision = -1
-	if i < len(s) && s[i] == '.' {
-		if d.precision, i, ok = parseCount(s, i+1); !ok {
-			return Directive{}, "", errors.New("precision format too long")
+	return d, s[n:], nil
+}
+
+// Parse is [ParseDirective] in place. It returns the length of the directive.
+func (d *Directive) Parse(s string) (n int, err error) {
+	*d = Directive{precision: -1}
+	if s != "" && s[0] <= '9' { // no verb yet
+		if n, err = d.parseModifiers(s); err != nil {
+			return 0, err
 		}
 	}
-	if i > maxModifiersLen {
-		return Directive{}, "", errors.New("format too long")
-	}
-	if i < len(s) {
-		d.verb = s[i]
+	if n < len(s) {
+		d.verb = s[n]
 	}
 	switch d.verb {
 	case 'd', 'i', 'o', 'u', 'x', 'X', 'c':
@@ -90,9 +88,28 @@ func ParseDirective(s string) (d Directive, rest string, err error) {
 	case 's':
 		d.kind = String
 	default:
-		return Directive{}, "", errors.New("invalid format")
+		return 0, errors.New("invalid format")
 	}
-	return d, s[i+1:], nil
+	return n + 1, nil
+}
+
+func (d *Directive) parseModifiers(s string) (n int, err error) {
+	for n < len(s) && n < maxFlags && d.setFlag(s[n]) {
+		n++
+	}
+	var ok bool
+	if d.width, n, ok = parseCount(s, n); !ok {
+		return 0, errors.New("width format too long")
+	}
+	if n < len(s) && s[n] == '.' {
+		if d.precision, n, ok = parseCount(s, n+1); !ok {
+			return 0, errors.New("precision format too long")
+		}
+	}
+	if n > maxModifiersLen {
+		return 0, errors.New("format too long")
+	}
+	return n, nil
 }
 
 func (d *Directive) setFlag(c byte) bool {
@@ -115,22 +132,18 @@ func (d *Directive) setFlag(c byte) bool {
 
 // parseCount reads the width or precision at s[start:], which may be empty.
 func parseCount(s string, start int) (n, end int, ok bool) {
-	end = skipDigits(s, start, 10)
-	if end-start > maxDigits {
-		return 0, 0, false
+	for end = start; end < len(s) && end <= start+maxDigits && s[end]-'0' < 10; end++ {
+		n = n*10 + int(s[end]-'0')
 	}
-	for i := start; i < end; i++ {
-		n = n*10 + digitValue(s[i])
-	}
-	return n, end, true
+	return n, end, end-start <= maxDigits
 }
 
 // Kind returns the kind of argument that d takes.
-func (d Directive) Kind() Kind { return d.kind }
+func (d *Directive) Kind() Kind { return d.kind }
 
 // MaxLen returns an upper bound of the bytes that d appends. For a [String]
 // directive, stringLen is the length of the argument; others ignore it.
-func (d Directive) MaxLen(stringLen int) int {
+func (d *Directive) MaxLen(stringLen int) int {
 	switch {
 	case d.kind != String:
 		return maxNumberLen
@@ -142,17 +155,19 @@ func (d Directive) MaxLen(stringLen int) int {
 
 // AppendString appends s as a directive of kind [String] prints it. As in C,
 // the string ends at its first zero byte.
-func (d Directive) AppendString(dst []byte, s string) []byte {
+func (d *Directive) AppendString(dst []byte, s string) []byte {
 	if d.precision >= 0 {
 		s = s[:min(len(s), d.precision)]
 	}
-	s, _, _ = strings.Cut(s, "\x00")
+	if end := strings.IndexByte(s, 0); end >= 0 {
+		s = s[:end]
+	}
 	return d.pad(append(dst, s...), len(dst), len(dst), false)
 }
 
 // AppendInt appends n as a directive of kind [Int] prints it. The unsigned
 // verbs show a negative number in two's complement of the given size, 32 or 64.
-func (d Directive) AppendInt(dst []byte, n int64, bits int) []byte {
+func (d *Directive) AppendInt(dst []byte, n int64, bits int) []byte {
 	start := len(dst)
 	magnitude, base := uint64(n)<<(64-bits)>>(64-bits), 10
 	switch d.verb {
@@ -173,20 +188,49 @@ func (d Directive) AppendInt(dst []byte, n int64, bits int) []byte {
 	}
 
 	body := len(dst)
+	digits := d.precision
+	if digits < 0 && d.zeros && !d.left { // so that pad has nothing to move
+		digits = d.width - (body - start)
+	}
 	if magnitude != 0 || d.precision != 0 {
-		dst = strconv.AppendUint(dst, magnitude, base)
+		dst = appendDigits(dst, magnitude, base, digits)
 	}
 	if d.verb == 'X' {
 		toUpper(dst[body:])
 	}
-	dst = insertRun(dst, body, '0', d.precision-(len(dst)-body))
 	if d.verb == 'o' && d.alternate && (len(dst) == body || dst[body] != '0') {
 		dst = insertRun(dst, body, '0', 1)
 	}
 	return d.pad(dst, start, body, d.zeros && d.precision < 0)
 }
 
-func (d Directive) appendSign(dst []byte, negative bool) []byte {
+// appendDigits appends n in base 8, 10 or 16, with zeros before it if it has
+// fewer digits than wanted.
+func appendDigits(dst []byte, n uint64, base, wanted int) []byte {
+	var text [22]byte
+	i := len(text) - 1
+	if base == 10 {
+		for ; n >= 10; n, i = n/10, i-1 {
+			text[i] = '0' + byte(n%10)
+		}
+	} else {
+		for shift := uint(2 + base/8); n >= uint64(base); n, i = n>>shift, i-1 {
+			text[i] = hexDigits[n&uint64(base-1)&15]
+		}
+	}
+	text[i] = hexDigits[n&15]
+	for range wanted - (len(text) - i) {
+		dst = append(dst, '0')
+	}
+	for _, c := range text[i:] { // for so few bytes, a bulk copy is slower
+		dst = append(dst, c)
+	}
+	return dst
+}
+
+const hexDigits = "0123456789abcdef"
+
+func (d *Directive) appendSign(dst []byte, negative bool) []byte {
 	switch {
 	case negative:
 		return append(dst, '-')
@@ -200,7 +244,14 @@ func (d Directive) appendSign(dst []byte, negative bool) []byte {
 
 // pad widens the field dst[start:] to d's width. Zeros go in at body, which is
 // after the field's sign and prefix.
-func (d Directive) pad(dst []byte, start, body int, zeros bool) []byte {
+func (d *Directive) pad(dst []byte, start, body int, zeros bool) []byte {
+	if len(dst)-start >= d.width {
+		return dst
+	}
+	return d.widen(dst, start, body, zeros)
+}
+
+func (d *Directive) widen(dst []byte, start, body int, zeros bool) []byte {
 	missing := d.width - (len(dst) - start)
 	switch {
 	case d.left:

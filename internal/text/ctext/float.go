@@ -19,12 +19,14 @@ func AppendFloat(dst []byte, f float64, precision int) []byte {
 		return appendNonFinite(dst, f)
 	case precision >= 6 && f < 1e6 && f == math.Trunc(f):
 		return strconv.AppendInt(dst, int64(f), 10)
+	case precision == 6 && 0.001 <= f && f < 999_999:
+		return appendSixDigits(dst, f)
 	}
 	return strconv.AppendFloat(dst, f, 'g', max(precision, 1), 64)
 }
 
 // AppendFloat appends f as a directive of kind [Float] prints it.
-func (d Directive) AppendFloat(dst []byte, f float64) []byte {
+func (d *Directive) AppendFloat(dst []byte, f float64) []byte {
 	start := len(dst)
 	dst = d.appendSign(dst, math.Signbit(f))
 	body := len(dst)
@@ -40,11 +42,16 @@ func (d Directive) AppendFloat(dst []byte, f float64) []byte {
 	return d.pad(dst, start, body, d.zeros && isFinite(f))
 }
 
-func (d Directive) appendMagnitude(dst []byte, f float64) []byte {
+func (d *Directive) appendMagnitude(dst []byte, f float64) []byte {
 	start := len(dst)
 	precision := d.precision
 	if precision < 0 {
 		precision = 6
+	}
+	if d.verb == 'f' && !d.alternate {
+		if n, ok := scale(f, precision); ok {
+			return appendScaled(dst, n, precision)
+		}
 	}
 	switch verb := lower(d.verb); {
 	case verb != 'g':

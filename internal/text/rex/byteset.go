@@ -1,11 +1,11 @@
 package rex
 
 // A byteSet is a set of bytes, one bit each.
-type byteSet [8]uint32
+type byteSet [4]uint64
 
-func (s *byteSet) has(c byte) bool { return s[c/32]&(1<<(c%32)) != 0 }
+func (s *byteSet) has(c byte) bool { return s[c/64]&(1<<(c%64)) != 0 }
 
-func (s *byteSet) add(c byte) { s[c/32] |= 1 << (c % 32) }
+func (s *byteSet) add(c byte) { s[c/64] |= 1 << (c % 64) }
 
 // addRange adds low to high, which are ordered as signed bytes.
 func (s *byteSet) addRange(low, high byte) {
@@ -14,11 +14,13 @@ func (s *byteSet) addRange(low, high byte) {
 	}
 }
 
-func (s *byteSet) addAll(other byteSet) {
+func (s *byteSet) addAll(other *byteSet) {
 	for i := range s {
 		s[i] |= other[i]
 	}
 }
+
+func (s *byteSet) isEmpty() bool { return s[0]|s[1]|s[2]|s[3] == 0 }
 
 func (s *byteSet) invert() {
 	for i := range s {
@@ -26,8 +28,16 @@ func (s *byteSet) invert() {
 	}
 }
 
-// namedClass returns the set that a backslash and the letter stand for, if any.
-func namedClass(letter byte) (set byteSet, ok bool) {
+// namedClasses holds the set that a backslash and each letter stand for, or an
+// empty one.
+var namedClasses = func() (sets [128]byteSet) {
+	for _, letter := range "aAwWsSdDxXcCpPlu" {
+		sets[letter] = namedClass(byte(letter))
+	}
+	return sets
+}()
+
+func namedClass(letter byte) (set byteSet) {
 	var bounds string // pairs of first and last bytes
 	switch letter {
 	case 'a', 'A':
@@ -48,8 +58,6 @@ func namedClass(letter byte) (set byteSet, ok bool) {
 		bounds = "az"
 	case 'u':
 		bounds = "AZ"
-	default:
-		return set, false
 	}
 	for i := 0; i < len(bounds); i += 2 {
 		set.addRange(bounds[i], bounds[i+1])
@@ -57,7 +65,7 @@ func namedClass(letter byte) (set byteSet, ok bool) {
 	if letter < 'a' {
 		set.invert()
 	}
-	return set, true
+	return set
 }
 
 func isSpace(c byte) bool { return c == ' ' || '\t' <= c && c <= '\r' }

@@ -53,7 +53,7 @@ func Compile(pattern string) (*Regexp, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	re := &Regexp{root: root, terms: p.terms, captures: make([]Span, p.groups)}
+	re := &Regexp{source: strings.Clone(pattern), root: root, terms: p.terms, captures: make([]Span, p.groups)}
 	re.opening = survey(&re.root)
 	return re, nil
 }
@@ -89,8 +89,13 @@ func (p *parser) next() byte {
 	return c
 }
 
-func (p *parser) accept(prefix string) (found bool) {
-	p.rest, found = strings.CutPrefix(p.rest, prefix)
+// accept takes a token of one or two bytes, if it comes next.
+func (p *parser) accept(token string) bool {
+	last := len(token) - 1
+	found := len(p.rest) > last && p.rest[0] == token[0] && p.rest[last] == token[last]
+	if found {
+		p.rest = p.rest[len(token):]
+	}
 	return found
 }
 
@@ -115,28 +120,31 @@ func (p *parser) branches() []sequence {
 }
 
 func (p *parser) branch() sequence {
-	terms := make(sequence, 0, 2)
+	var room [6]term
+	terms := room[:0]
 	if p.accept("^") {
 		terms = append(terms, term{kind: atStart})
 	}
 	for {
-		t := p.atom()
-		p.repeat(&t)
+		terms = append(terms, term{})
+		t := &terms[len(terms)-1]
+		p.atom(t)
+		p.repeat(t)
 		t.set[0] &^= 1 // The zero byte is the end of the subject.
-		terms = append(terms, t)
 		switch p.peek() {
 		case 0, '|', ')', '*', '+':
-			p.terms += cap(terms)
-			return terms
+			p.terms += len(terms)
+			kept := make(sequence, len(terms))
+			copy(kept, terms)
+			return kept
 		}
 	}
 }
 
-func (p *parser) atom() term {
-	var t term
+func (p *parser) atom(t *term) {
 	switch {
 	case p.accept("("):
-		return p.group()
+		p.group(t)
 	case p.accept("["):
 		t.set = p.bracketed()
 	case p.accept("."):
@@ -154,11 +162,10 @@ func (p *parser) atom() term {
 	default:
 		t.set.add(p.char())
 	}
-	return t
 }
 
-func (p *parser) group() term {
-	t := term{kind: group, capture: notCapturing}
+func (p *parser) group(t *term) {
+	t.kind, t.capture = group, notCapturing
 	if p.accept("?") {
 		p.expect(":")
 	} else {
@@ -172,7 +179,6 @@ func (p *parser) group() term {
 	t.branches = p.branches()
 	p.nesting--
 	p.expect(")")
-	return t
 }
 
 func (p *parser) delimiters() (opener, closer byte) {
@@ -191,12 +197,13 @@ func (p *parser) acceptClass(set *byteSet) bool {
 	if len(p.rest) < 2 || p.rest[0] != '\\' {
 		return false
 	}
-	class, ok := namedClass(p.rest[1])
-	if ok {
-		set.addAll(class)
-		p.rest = p.rest[2:]
+	letter := p.rest[1]
+	if int(letter) >= len(namedClasses) || namedClasses[letter].isEmpty() {
+		return false
 	}
-	return ok
+	set.addAll(&namedClasses[letter])
+	p.rest = p.rest[2:]
+	return true
 }
 
 // char reads a printable character, or any byte after a backslash.

@@ -41,7 +41,7 @@ func surveyBranches(branches []sequence) (all opening) {
 		reached := true
 		for i := range terms {
 			if o := survey(&terms[i]); reached {
-				all.first.addAll(o.first)
+				all.first.addAll(&o.first)
 				all.captures = all.captures || o.captures
 				all.anchored = all.anchored || o.anchored
 				reached = o.passes
@@ -70,7 +70,7 @@ func (m *matcher) nextStart(root *term, o *opening, pos int) int {
 		// all that are skipped, since they would do the same.
 		m.attempt(root, pos)
 	}
-	if o.first == (byteSet{}) {
+	if o.first.isEmpty() {
 		return len(m.subject)
 	}
 	for ; pos < len(m.subject); pos++ {

@@ -50,6 +50,7 @@ type Span struct{ Begin, End int }
 // A Regexp is a compiled pattern, with the captures of its latest use. One
 // goroutine uses it at a time.
 type Regexp struct {
+	source   string
 	root     term // group 0
 	opening  opening
 	terms    int
@@ -57,12 +58,15 @@ type Regexp struct {
 	subject  string // that the captures lie in; kept only if there are groups
 }
 
+// String returns the pattern.
+func (re *Regexp) String() string { return re.source }
+
 // Groups returns the number of capturing groups, the whole pattern included.
 func (re *Regexp) Groups() int { return len(re.captures) }
 
 // Size returns an estimate of the bytes that re holds, its subject aside.
 func (re *Regexp) Size() int {
-	return int(unsafe.Sizeof(*re)) + re.terms*int(unsafe.Sizeof(term{})) + len(re.captures)*int(unsafe.Sizeof(Span{}))
+	return int(unsafe.Sizeof(*re)) + len(re.source) + re.terms*int(unsafe.Sizeof(term{})) + len(re.captures)*int(unsafe.Sizeof(Span{}))
 }
 
 // Capture returns the span of a group after a successful Search. Group 0 is the
