@@ -4,6 +4,7 @@ import (
 	"io/fs"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/module"
 	"github.com/filbert-vm/filbert/stdlib"
 )
 
@@ -17,13 +18,16 @@ import (
 // before the disk if the machine has [stdlib.IO] too.
 func WithFS(fsys fs.FS) Option { return WithLibrary(stdlib.FS(fsys)) }
 
-// WithBundle gives scripts dofile and loadfile, to run the modules of b. A module
-// hides any file of the same name. The machine takes the bundle's number model.
+// WithBundle gives scripts require, dofile and loadfile, to run the modules of b. A
+// module hides any file of the same name from dofile and loadfile. The root of
+// require is the folder of the entry, which [Machine.LoadModule] can load. The
+// machine takes the bundle's number model.
 func WithBundle(b *bytecode.Bundle) Option {
 	return func(s *settings) {
 		if b != nil {
 			s.Model = b.Model()
 		}
 		WithLibrary(stdlib.Bundle(b))(s)
+		withLoader(func(l *module.Loader) { l.AddBundle(b) })(s)
 	}
 }

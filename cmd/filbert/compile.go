@@ -18,6 +18,9 @@ func (c *command) compileCommand(ctx context.Context, l language, out string, pa
 	if err != nil {
 		return err
 	}
+	if s.imported, err = c.newProject(ctx, l, s.name).imported(s); err != nil {
+		return err
+	}
 	file, err := l.module(ctx, s, nil)
 	if err != nil {
 		return err

@@ -15,6 +15,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/internal/imports"
 )
 
 // maxFileSize is the most that any reader of package bytecode takes.
@@ -25,6 +26,8 @@ type script struct {
 	name  string
 	alias string // the name that compiled code is to carry, if not name
 	data  []byte
+
+	imported imports.Constants // from the files that it requires, if we compile it ourselves
 }
 
 func (s script) isCompiled() bool { return bytecode.IsBytecode(s.data) || bytecode.IsBundle(s.data) }
@@ -146,7 +149,7 @@ func (l *language) module(ctx context.Context, s script, constants compiler.Cons
 		Model:     l.model,
 		Dialect:   l.dialect,
 		Debug:     l.debug,
-		Constants: constants,
+		Constants: s.imported.Over(constants),
 		Progress:  func(int) error { return context.Cause(ctx) },
 	})
 	if fault, ok := errors.AsType[*compiler.Error](err); ok {

@@ -10,18 +10,23 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/internal/imports"
 )
 
 // link turns scripts into the modules of a bundle, whose entry is the first.
 //
 // A source file that is loaded by dofile sees the constants of those loaded before
 // it. A module is compiled when that order is not yet known, so it gets the
-// constants of all the others. The entry runs first, and gets none.
+// constants of all the others. The entry runs first, and gets only those of the
+// files that it requires.
 func (l *language) link(ctx context.Context, scripts []script) ([]bytecode.Module, error) {
 	modules := make([]bytecode.Module, len(scripts))
 	var sources []int
 	for i, s := range scripts {
 		modules[i].Name = s.alias
+		if imports.IsJSON(s.alias) {
+			continue
+		}
 		if !bytecode.IsBytecode(s.data) {
 			sources = append(sources, i)
 			continue
@@ -37,6 +42,13 @@ func (l *language) link(ctx context.Context, scripts []script) ([]bytecode.Modul
 		return nil, err
 	}
 	l.model = model
+	for i, s := range scripts {
+		if imports.IsJSON(s.alias) {
+			if modules[i].File, err = l.jsonModule(ctx, s); err != nil {
+				return nil, err
+			}
+		}
+	}
 
 	all := make(definitions)
 	for _, i := range sources {

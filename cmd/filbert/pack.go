@@ -33,18 +33,23 @@ func (c *command) packCommand(ctx context.Context, args []string) error {
 	if err != nil {
 		return err
 	}
+	project := c.newProject(ctx, l, paths[0])
+	scripts, err := project.follow(paths)
+	if err != nil {
+		return err
+	}
+	for _, s := range scripts[len(paths):] {
+		paths = append(paths, s.name)
+	}
 	names, err := moduleNames(paths)
 	if err != nil {
 		return err
 	}
-	var scripts []script
-	for i, path := range paths {
-		s, err := c.read(path)
-		if err != nil {
-			return err
-		}
-		s.alias = names[i]
-		scripts = append(scripts, s)
+	for i := range scripts {
+		scripts[i].alias = names[i]
+	}
+	if err := project.checkBundle(scripts); err != nil {
+		return err
 	}
 	modules, err := l.link(ctx, scripts)
 	if err != nil {

@@ -113,11 +113,16 @@ func (c *command) run(ctx context.Context, options runOptions, s script, args []
 		defer cancel()
 		c.stdin.ctx = ctx
 		return unlessStuck(ctx, func() error {
+			if bundle != nil {
+				s.alias = bundle.Entry()
+			} else {
+				loaderOf(m).AddEntry(s.name)
+			}
 			main, err := s.load(m)
 			if err != nil {
 				return err
 			}
-			result, err := main.CallContext(ctx, vargv...)
+			result, err := s.runAsModule(ctx, main, vargv...)
 			if err == nil && result.Type() == object.TypeInteger && result.Int() != 0 {
 				err = exitStatus(result.Int())
 			}
@@ -137,8 +142,9 @@ func (s script) load(m *vm.Machine) (vm.Function, error) {
 
 // withMachine makes a machine, and does work while the tools are attached to it.
 func (c *command) withMachine(options runOptions, work func(m *vm.Machine) error, extra ...vm.Option) (err error) {
+	extra = append(extra, vm.WithModules(nil))
 	if !options.sandbox {
-		extra = append(extra, vm.WithLibrary(stdlib.IO(c.stdin), stdlib.System))
+		extra = append(extra, vm.WithLibrary(stdlib.IO(c.stdin), stdlib.System, modulesOnDisk))
 	}
 	m := vm.New(slices.Concat(options.machineOptions(), extra, []vm.Option{
 		vm.WithStdout(c.stdout),

@@ -60,3 +60,14 @@ func endings(required string) []string {
 	}
 	return []string{".nut", ".cnut", ""} // "level.1", or a game's own extension
 }
+
+// NameOnDisk is [Name] for a file on the disk, which has more spellings: it gives
+// a relative name to what is inside the working directory, and an absolute one to
+// the rest.
+func NameOnDisk(file, workDir string) string {
+	name, inside := Name(file), strings.TrimSuffix(Name(workDir), "/")+"/"
+	if IsRelative(name) {
+		name = path.Join(inside, name)
+	}
+	return strings.TrimPrefix(name, inside)
+}
