@@ -25,3 +25,9 @@ func TestShortAndLongTextAgree(t *testing.T) {
 		{pad + `return format(pad + "%%" + pad + "%d", 1) == pad + "%" + pad + 1`, "true"},
 	})
 }
+
+func TestRegexpsOfOnePatternKeepTheirOwnCaptures(t *testing.T) {
+	checkScripts(t, []scriptCase{{`local used = regexp("x|(b)"), fresh = regexp("x|(b)")
+		used.capture("xb", 1)
+		return used.capture("xb")[1].end + " " + fresh.capture("xb")[1].end + " " + regexp("x|(b)").capture("xb")[1].end`, "2 0 0"}})
+}

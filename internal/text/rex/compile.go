@@ -53,7 +53,7 @@ func Compile(pattern string) (*Regexp, error) {
 	if p.err != nil {
 		return nil, p.err
 	}
-	re := &Regexp{source: strings.Clone(pattern), root: root, terms: p.terms, captures: make([]Span, p.groups)}
+	re := &Regexp{program: &program{source: strings.Clone(pattern), root: root, terms: p.terms}, captures: make([]Span, p.groups)}
 	re.opening = survey(&re.root)
 	return re, nil
 }

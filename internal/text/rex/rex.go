@@ -50,12 +50,22 @@ type Span struct{ Begin, End int }
 // A Regexp is a compiled pattern, with the captures of its latest use. One
 // goroutine uses it at a time.
 type Regexp struct {
-	source   string
-	root     term // group 0
-	opening  opening
-	terms    int
+	*program
 	captures []Span
 	subject  string // that the captures lie in; kept only if there are groups
+}
+
+// A program is the part of a Regexp that never changes.
+type program struct {
+	source  string
+	root    term // group 0
+	opening opening
+	terms   int
+}
+
+// Fresh returns re as it was when compiled, without compiling it again.
+func (re *Regexp) Fresh() Regexp {
+	return Regexp{program: re.program, captures: make([]Span, len(re.captures))}
 }
 
 // String returns the pattern.
@@ -66,7 +76,7 @@ func (re *Regexp) Groups() int { return len(re.captures) }
 
 // Size returns an estimate of the bytes that re holds, its subject aside.
 func (re *Regexp) Size() int {
-	return int(unsafe.Sizeof(*re)) + len(re.source) + re.terms*int(unsafe.Sizeof(term{})) + len(re.captures)*int(unsafe.Sizeof(Span{}))
+	return int(unsafe.Sizeof(*re)+unsafe.Sizeof(*re.program)) + len(re.source) + re.terms*int(unsafe.Sizeof(term{})) + len(re.captures)*int(unsafe.Sizeof(Span{}))
 }
 
 // Capture returns the span of a group after a successful Search. Group 0 is the
