@@ -10,12 +10,8 @@ var tableDelegate = delegate(append(rawMethods("t"),
 	builtin("getdelegate", 1, ".", tableGetDelegate),
 	builtin("filter", 2, "tc", tableFilter),
 	builtin("map", 2, "tc", tableMap),
-	builtin("keys", 1, "t", func(t *engine.Thread) (engine.Value, error) {
-		return collect(t, func(key, _ engine.Value) (engine.Value, error) { return key, nil })
-	}),
-	builtin("values", 1, "t", func(t *engine.Thread) (engine.Value, error) {
-		return collect(t, func(_, value engine.Value) (engine.Value, error) { return value, nil })
-	}),
+	builtin("keys", 1, "t", func(t *engine.Thread) (engine.Value, error) { return tableColumn(t, true) }),
+	builtin("values", 1, "t", func(t *engine.Thread) (engine.Value, error) { return tableColumn(t, false) }),
 )...)
 
 func tableRawDelete(t *engine.Thread) (engine.Value, error) {
@@ -42,6 +38,24 @@ func tableGetDelegate(t *engine.Thread) (engine.Value, error) {
 		return table.Delegate().Value(), nil
 	}
 	return nothing, nil
+}
+
+// tableColumn returns an array of the keys of this, or else of its values.
+func tableColumn(t *engine.Thread, keys bool) (engine.Value, error) {
+	m, table := t.Machine(), t.Arg(0).Table()
+	column, err := m.NewArray(table.Len(), 0)
+	if err == nil {
+		t.Keep(column.Value())
+	}
+	for i, position := 0, 0; err == nil && i < table.Len(); i++ {
+		key, value, next := table.Next(position)
+		if keys {
+			value = key
+		}
+		column.Items()[i] = value
+		err, position = m.Charge(1+(next-position)/16), next
+	}
+	return engine.ValueOf(column, err)
 }
 
 // each visits the entries of this, which the visitor may change.

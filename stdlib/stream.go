@@ -34,9 +34,9 @@ var streamName = engine.Static("stream")
 
 var streamMethods = []*engine.Native{
 	streamMethod("readblob", 2, "xn", readBlob),
-	streamMethod("readn", 2, "xn", readNumber),
+	quickRead(streamMethod("readn", 2, "xn", readNumber)),
 	streamMethod("writeblob", -2, "xx", writeBlob),
-	streamMethod("writen", 3, "xnn", writeNumber),
+	quickWrite(streamMethod("writen", 3, "xnn", writeNumber)),
 	streamMethod("seek", -2, "xnn", seek),
 	streamMethod("tell", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.tell()), nil }),
 	streamMethod("len", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.length()), nil }),
