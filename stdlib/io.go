@@ -15,6 +15,7 @@ import (
 	"github.com/filbert-vm/filbert/internal/atomicfile"
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/load"
+	"github.com/filbert-vm/filbert/internal/module"
 	"github.com/filbert-vm/filbert/internal/text/safetext"
 	"github.com/filbert-vm/filbert/object"
 )
@@ -101,7 +102,11 @@ func openLoaders(t *engine.Thread) (*fileSystem, error) {
 	if err := define(t, loaderGlobals...); err != nil {
 		return nil, err
 	}
-	return filesOf(t.Machine())
+	files, err := filesOf(t.Machine())
+	if err != nil {
+		return nil, err
+	}
+	return files, files.followIncludes(t.Machine())
 }
 
 // A failure has sq's text for the script, and the cause for the host.
@@ -114,29 +119,42 @@ func (f failure) Error() string { return f.text }
 func (f failure) Unwrap() error { return f.cause }
 
 func doFile(t *engine.Thread) (engine.Value, error) {
-	main, err := loadFile(t)
+	main, name, err := include(t)
 	if err != nil {
 		return nothing, err
 	}
-	return t.CallReporting(main, t.Arg(0))
+	result, err := t.CallReporting(main, t.Arg(0))
+	if err != nil {
+		return nothing, err
+	}
+	return result, module.In(t.Machine()).Ran(name, t.Arg(0), result)
 }
 
 func loadFile(t *engine.Thread) (engine.Value, error) {
+	main, _, err := include(t)
+	return main, err
+}
+
+// include loads the file that the arguments name, and has hot reload follow it.
+func include(t *engine.Thread) (main engine.Value, name string, err error) {
 	m := t.Machine()
 	files, err := filesOf(m)
 	if err != nil {
-		return nothing, err
+		return nothing, "", err
 	}
-	main, err := files.load(m, nameArg(t, 1))
+	main, f, err := files.load(m, nameArg(t, 1))
+	if err == nil { // so the machine has been through openLoaders
+		return main, f.Name, module.In(m).Include(t, f, main)
+	}
 	fault, ok := errors.AsType[*compiler.Error](err)
 	if !ok {
-		return main, err
+		return nothing, "", err
 	}
 	if t.Arg(2).Truth() {
 		fmt.Fprintf(m.Stderr, "%s line = (%d) column = (%d) : error %s\n",
 			safetext.Line(fault.File, safetext.MaxPath), fault.Line, fault.Column, safetext.Line(fault.Message, safetext.MaxMessage))
 	}
-	return nothing, failure{load.ScriptMessage(fault), fault}
+	return nothing, "", failure{load.ScriptMessage(fault), fault}
 }
 
 const (
@@ -151,44 +169,71 @@ const (
 )
 
 // load makes a closure of a module or a file.
-func (files *fileSystem) load(m *engine.Machine, name string) (engine.Value, error) {
+func (files *fileSystem) load(m *engine.Machine, name string) (main engine.Value, f module.File, err error) {
+	switch f, err = files.readCode(m, name); {
+	case err != nil:
+	case f.Code != nil:
+		main, err = load.File(m, f.Code)
+	default:
+		main, err = load.Bytes(m, name, f.Data)
+	}
+	return main, f, err
+}
+
+func (files *fileSystem) readCode(m *engine.Machine, name string) (none module.File, _ error) {
 	for _, bundle := range files.bundles {
 		spellings := []string{name, treePath(name)}
 		if !path.IsAbs(spellings[1]) { // the scripts may expect to run in the entry's folder
 			spellings = append(spellings, path.Join(path.Dir(bundle.Entry()), spellings[1]))
 		}
 		for _, spelling := range spellings {
-			module, err := engine.Await(m, true, func(*engine.Errand) (*bytecode.File, error) { return bundle.Module(spelling) })
+			code, err := engine.Await(m, true, func(*engine.Errand) (*bytecode.File, error) { return bundle.Module(spelling) })
 			if errors.Is(err, fs.ErrNotExist) {
 				continue
 			}
-			if err = cmp.Or(err, m.Charge(stepsPerModule)); err != nil {
-				return nothing, err
-			}
-			return load.File(m, module)
+			return module.File{Name: spelling, Code: code}, cmp.Or(err, m.Charge(stepsPerModule))
 		}
 	}
 	f, err := files.open(m, name, readOnly)
 	if err != nil {
-		return nothing, failure{"cannot open the file", err}
+		return none, failure{"cannot open the file", err}
 	}
 	data, failed, err := f.readAll(m, maxCodeSize+1)
 	switch {
 	case err != nil:
-		return nothing, err
+		return none, err
 	case failed != nil:
-		return nothing, failure{"cannot open the file", readFailure{name, failed}}
+		return none, failure{"cannot open the file", readFailure{name, failed}}
 	case len(data) > maxCodeSize:
-		return nothing, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
+		return none, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
 	case bytecode.IsBundle(data):
 		err = allowDecoding(m, len(data), bundleMemory)
 	case bytecode.IsBytecode(data):
 		err = allowDecoding(m, len(data), decoderMemory)
 	}
+	return module.File{Name: name, Data: data}, err
+}
+
+// followIncludes tells hot reload where to look for new versions.
+func (files *fileSystem) followIncludes(m *engine.Machine) error {
+	loader, err := module.Of(m)
 	if err != nil {
-		return nothing, err
+		return err
 	}
-	return load.Bytes(m, name, data)
+	loader.SetIncludes(func(name string, limit int64) (module.File, error) {
+		var sources []module.Source
+		for _, bundle := range files.bundles {
+			sources = append(sources, module.Bundle(bundle))
+		}
+		for _, tree := range files.trees {
+			sources = append(sources, module.Tree(tree))
+		}
+		if files.disk {
+			sources = append(sources, module.Disk)
+		}
+		return module.First(sources...)(name, limit)
+	})
+	return nil
 }
 
 func allowDecoding(m *engine.Machine, size, memoryPerByte int) error {

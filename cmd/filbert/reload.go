@@ -6,13 +6,14 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/filbert-vm/filbert/internal/module"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 	"github.com/filbert-vm/filbert/vm/debug"
 )
 
 // watchCommand runs files, and then calls their function update at a steady rate,
-// with a hot reload of each file that changes.
+// with a hot reload of each that changes, or that they have required or included.
 func (c *command) watchCommand(ctx context.Context, args []string) error {
 	var options runOptions
 	flags := newFlags()
@@ -57,7 +58,7 @@ func (w *watch) run(ctx context.Context, every time.Duration) error {
 		if err != nil {
 			return err
 		}
-		if _, err := w.m.LoadFile(path).CallContext(ctx); err != nil {
+		if err := w.load(ctx, path); err != nil {
 			return err
 		}
 		w.watchers = append(w.watchers, watcher)
@@ -80,15 +81,37 @@ func (w *watch) run(ctx context.Context, every time.Duration) error {
 	}
 }
 
+// load runs a file as a module, unless it has been required.
+func (w *watch) load(ctx context.Context, path string) error {
+	s, err := w.read(path)
+	if err != nil {
+		return err
+	}
+	loader := loaderOf(w.m)
+	if loader.IsModule(module.File{Name: path}) {
+		return nil
+	}
+	loader.AddEntry(path)
+	main, err := s.load(w.m)
+	if err == nil {
+		_, err = s.runAsModule(ctx, main)
+	}
+	return err
+}
+
 func (w *watch) reload(ctx context.Context) {
-	for i, watcher := range w.watchers {
-		switch reloaded, err := watcher.Poll(ctx); {
-		case reloaded:
-			w.broken = false
-			fmt.Fprintln(w.stderr, "filbert: reloaded", printable(w.paths[i]))
-		case err != nil && ctx.Err() == nil:
+	for _, watcher := range w.watchers {
+		reloaded, err := watcher.Poll(ctx)
+		w.broken = w.broken && !reloaded
+		outcome := "reloaded"
+		if err != nil && ctx.Err() != nil {
+			return
+		} else if err != nil {
 			w.report(err)
-			fmt.Fprintln(w.stderr, "filbert: kept the last version of", printable(w.paths[i]))
+			outcome = "kept the last version of"
+		}
+		for _, file := range watcher.Files() {
+			fmt.Fprintln(w.stderr, "filbert:", outcome, printable(file))
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/filbert-vm/filbert/internal/imports"
 )
@@ -15,13 +16,21 @@ type changes struct {
 	// failed, and the names that were missing, as a change there may mend an error.
 	seen map[fileKey]string
 	// stale holds, during a reload, the new content of the files that have yet to run.
-	stale     map[fileKey]File
-	reloading bool
+	// At other times it is nil.
+	stale map[fileKey]File
 	// failed holds the files of the last reload, if it failed.
 	failed map[fileKey]File
-	// watched holds the files that the host runs and watches itself. It is true for
-	// one that must run again, since a file that it gave to loadfile has changed.
-	watched map[string]bool
+	// watched holds the files that the host runs and watches itself.
+	watched map[string]*Watched
+}
+
+// A Watched is a file that is no module, and which the host reads and reloads.
+type Watched struct {
+	file   File
+	digest string
+	// Outdated is set when the file has to run again although it is the same: for
+	// its constants, or for what it gave to loadfile.
+	Outdated bool
 }
 
 const (
@@ -44,21 +53,24 @@ func (l *Loader) notice(key fileKey, version string) {
 	l.seen[key] = version
 }
 
-// A look is the result of reading all the files that a machine has used.
-type look struct {
+// A Look is the result of reading all the files that a machine has used.
+type Look struct {
 	files   map[fileKey]File
 	changed []fileKey // since the last look
 	failure error     // of a read
 }
 
-// look takes no steps, so that watching is no burden on a machine's limits.
+// Changed reports whether there is anything for [Loader.Apply] to do.
+func (look Look) Changed() bool { return len(look.changed) > 0 }
+
+// Look takes no steps, so that watching is no burden on a machine's limits.
 //
 // A file that is missing or empty is taken to be in the middle of being saved.
-func (l *Loader) look() look {
+func (l *Loader) Look() Look {
 	for _, key := range l.files() {
 		l.notice(key, "") // a restored game brings records that we have not seen
 	}
-	result := look{files: make(map[fileKey]File, len(l.seen))}
+	result := Look{files: make(map[fileKey]File, len(l.seen))}
 	for _, key := range slices.SortedFunc(maps.Keys(l.seen), compareKeys) {
 		source := First(l.sources...)
 		if key.table == includedKey {
@@ -97,7 +109,7 @@ func (l *Loader) staleIn(files map[fileKey]File) (map[fileKey]File, error) {
 	stale := make(map[fileKey]File)
 	for _, key := range l.files() {
 		f, ok := files[key]
-		if _, watched := l.watched[key.name]; !ok || watched && key.table == includedKey {
+		if !ok || l.isLeftToHost(key) {
 			continue
 		}
 		digest, err := l.Digest(f)
@@ -109,45 +121,60 @@ func (l *Loader) staleIn(files map[fileKey]File) (map[fileKey]File, error) {
 			continue
 		}
 		stale[key] = f
-		// Only its caller knows what to do with the function that loadfile gives.
-		for seen := map[string]bool{}; !r.get(slotBy).IsNull() && !seen[r.get(slotBy).Text()]; {
-			by := r.get(slotBy).Text()
-			seen[by] = true
-			if _, ok := l.watched[by]; ok {
-				l.watched[by] = true
-				break
-			}
-			for _, key := range [...]fileKey{required(by), included(by)} {
-				if f, ok := files[key]; ok && l.record(key).exists() {
-					stale[key], r = f, l.record(key)
-				}
-			}
+		l.outdateCallers(r, files, stale)
+	}
+	for _, name := range slices.Sorted(maps.Keys(l.watched)) {
+		w := l.watched[name]
+		digest, err := l.Digest(w.file)
+		if err != nil {
+			return nil, err
 		}
+		w.Outdated = w.Outdated || digest != w.digest
 	}
 	return stale, nil
 }
 
-// Watch leaves a file to the host, unless it is a module, and reports whether it did.
-func (l *Loader) Watch(file string) bool {
-	name := l.name(file)
-	if l.record(required(name)).exists() {
-		return false
+// outdateCallers makes the file stale that gave r's to loadfile, if one did: only it
+// knows what to do with the function.
+func (l *Loader) outdateCallers(r record, files, stale map[fileKey]File) {
+	by := r.get(slotBy).Text()
+	if w := l.watched[by]; w != nil {
+		w.Outdated = true
 	}
-	if l.watched == nil {
-		l.watched = make(map[string]bool)
+	for _, key := range [...]fileKey{required(by), included(by)} {
+		f, found := files[key]
+		if _, known := stale[key]; found && !known && l.record(key).exists() && !l.isLeftToHost(key) {
+			stale[key] = f
+			l.outdateCallers(l.record(key), files, stale)
+		}
 	}
-	l.watched[name] = l.watched[name] // known from now on
-	return true
 }
 
-// TakeOutdated reports, once, that a file of [Loader.Watch] has to run again.
-func (l *Loader) TakeOutdated(file string) bool {
-	name := l.name(file)
-	outdated := l.watched[name]
-	if outdated {
-		l.watched[name] = false
+func (l *Loader) isLeftToHost(key fileKey) bool {
+	return key.table == includedKey && l.watched[key.name] != nil
+}
+
+// Watch leaves a file to the host, which calls it again for each new version.
+func (l *Loader) Watch(f File) (*Watched, error) {
+	if l.watched == nil {
+		l.watched = make(map[string]*Watched)
 	}
-	return outdated
+	digest, err := l.Digest(f)
+	w := &Watched{file: f, digest: digest}
+	l.watched[l.name(f.Name)] = w
+	return w, err
+}
+
+// IsModule reports whether a file on the disk has been required: by that name, or
+// from a file system whose root is one of its folders.
+func (l *Loader) IsModule(f File) bool {
+	name := l.name(f.Name)
+	for rest, more := name, len(l.sources) > 0; more; _, rest, more = strings.Cut(rest, "/") {
+		if r := l.record(required(rest)); r.exists() && (rest == name || r.get(slotVersion).Text() == f.version()) {
+			return true
+		}
+	}
+	return false
 }
 
 // reachedFrom returns those of stale that f requires by literal paths.

@@ -24,14 +24,16 @@ func (l *Loader) load(f File) (engine.Value, error) {
 		if len(f.Data) == 0 && strings.EqualFold(path.Ext(f.Name), ".cnut") { // it would pass for source
 			return engine.Value{}, fmt.Errorf("%s: the file is empty, so it holds no bytecode", f.Name)
 		}
-		return load.Source(l.m, f.Name, f.Data)
+		return load.Source(l.m, l.sourceName(required(f.Name)), f.Data)
 	}
 	code, err := l.decode(f)
 	if err != nil {
 		return engine.Value{}, err
 	}
 	moved := *code
-	moved.Main = relocated(code.Main, bytecode.String(sourceName(f.Name, code)))
+	if code.Main.Source.Text() != l.sourceName(required(f.Name)) {
+		moved.Main = relocated(code.Main, bytecode.String(relocatedName(f.Name, code)))
+	}
 	main, err := load.File(l.m, &moved)
 	if err != nil {
 		return engine.Value{}, fmt.Errorf("%s: %w", f.Name, err)
@@ -39,9 +41,9 @@ func (l *Loader) load(f File) (engine.Value, error) {
 	return main, nil
 }
 
-// sourceName returns the name for the code in a compiled file. The code remembers
+// relocatedName returns the name for the code in a compiled file. The code remembers
 // the folder that it was compiled in, but its relative paths start where it is now.
-func sourceName(file string, code *bytecode.File) string {
+func relocatedName(file string, code *bytecode.File) string {
 	base := path.Base(imports.Name(code.Main.Source.Text()))
 	if path.Ext(base) == "" || base[0] == '.' {
 		return file
@@ -64,11 +66,12 @@ func (l *Loader) decode(f File) (*bytecode.File, error) {
 	if f.Code != nil {
 		return f.Code, nil
 	}
-	const memoryPerByte, bytesPerStep = 3, 8
+	const bytesPerStep = 8
+	memoryPerByte := 3
 	if bytecode.IsBundle(f.Data) {
-		return nil, fmt.Errorf("%s: this is a bundle, not source or a .cnut", f.Name)
+		memoryPerByte = 24
 	}
-	if err := cmp.Or(l.m.Reserve(memoryPerByte*len(f.Data)), l.m.Charge(len(f.Data)/bytesPerStep)); err != nil {
+	if err := cmp.Or(l.m.Reserve(min(len(f.Data), engine.MaxObjectSize/memoryPerByte)*memoryPerByte), l.m.Charge(len(f.Data)/bytesPerStep)); err != nil {
 		return nil, err
 	}
 	return engine.Await(l.m, true, func(*engine.Errand) (*bytecode.File, error) { return load.Decode(f.Name, f.Data) })

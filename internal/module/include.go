@@ -46,7 +46,7 @@ func (l *Loader) includeAgain(t *engine.Thread, f File) error {
 	if f.Code != nil {
 		main, err = load.File(l.m, f.Code)
 	} else {
-		main, err = load.Bytes(l.m, f.Name, f.Data)
+		main, err = load.Bytes(l.m, l.sourceName(key), f.Data)
 	}
 	if err == nil && !this.IsNull() { // or else nothing is left of what it defined
 		result, err = t.CallReporting(main, this)

@@ -53,6 +53,12 @@ func (r record) get(slot string) (v engine.Value) {
 	return v
 }
 
+// sourceName returns the name to compile a file by. A reload pairs the locals of two
+// versions by it, so it keeps the spelling of the first.
+func (l *Loader) sourceName(key fileKey) string {
+	return cmp.Or(l.record(key).get(slotSource).Text(), key.name)
+}
+
 // A slot is a part of a record.
 type slot struct {
 	name  string
@@ -70,7 +76,7 @@ func (l *Loader) remember(key fileKey, f File, main engine.Value, order int, mor
 			return err
 		}
 	}
-	source := f.Name
+	source := l.sourceName(key)
 	if c := main.Closure(); c != nil {
 		source = c.Proto().Source.Text()
 	}

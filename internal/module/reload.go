@@ -2,7 +2,6 @@ package module
 
 import (
 	"cmp"
-	"errors"
 	"maps"
 	"slices"
 
@@ -14,21 +13,21 @@ import (
 // ReloadAll runs again, in one reload, the files that differ from what the machine
 // ran. It returns their names.
 func (l *Loader) ReloadAll(t *engine.Thread) ([]string, error) {
-	look := l.look()
+	look := l.Look()
 	stale, err := l.staleIn(look.files)
 	if err = cmp.Or(look.failure, err); err != nil {
 		return nil, err
 	}
-	return l.reloadSet(t, stale)
+	names, err := l.reloadSet(t, stale)
+	if err != nil {
+		return nil, err
+	}
+	return names, nil
 }
 
-// Poll is ReloadAll, but does nothing unless a file has changed since the last look.
-// So each failure is reported once.
-func (l *Loader) Poll(t *engine.Thread) ([]string, error) {
-	look := l.look()
-	if len(look.changed) == 0 {
-		return nil, nil
-	}
+// Apply is ReloadAll for a watcher, which calls it only after a look that has found
+// a change. So each failure is reported once.
+func (l *Loader) Apply(t *engine.Thread, look Look) ([]string, error) {
 	if slices.ContainsFunc(look.changed, func(key fileKey) bool { return l.seen[key] == unreadable }) {
 		return nil, look.failure
 	}
@@ -50,7 +49,7 @@ func (l *Loader) Poll(t *engine.Thread) ([]string, error) {
 		}
 	}
 	if err != nil {
-		return nil, err
+		return names, err
 	}
 	for _, key := range look.changed {
 		if !l.record(key).exists() { // it has failed or was missing, and the next require may work
@@ -60,20 +59,18 @@ func (l *Loader) Poll(t *engine.Thread) ([]string, error) {
 	return names, nil
 }
 
+// reloadSet returns the names of the files even if it fails.
 func (l *Loader) reloadSet(t *engine.Thread, stale map[fileKey]File) (names []string, err error) {
 	keys := slices.DeleteFunc(l.files(), func(key fileKey) bool { _, ok := stale[key]; return !ok })
 	if len(keys) == 0 {
 		return nil, nil
-	}
-	if err := l.reload(stale, func() error { return l.refresh(t, keys...) }); err != nil {
-		return nil, err
 	}
 	for _, key := range keys {
 		if !slices.Contains(names, key.name) {
 			names = append(names, key.name)
 		}
 	}
-	return names, nil
+	return names, l.reload(stale, func() error { return l.refresh(t, keys...) })
 }
 
 // Reload runs a new version of one file, and of the modules that it requires if
@@ -81,7 +78,7 @@ func (l *Loader) reloadSet(t *engine.Thread, stale map[fileKey]File) (names []st
 func (l *Loader) Reload(t *engine.Thread, f File) error {
 	// The look is not the watchers', who have yet to learn of other changes.
 	seen := maps.Clone(l.seen)
-	files := l.look().files
+	files := l.Look().files
 	maps.Copy(l.seen, seen)
 	key := required(l.name(f.Name))
 	isModule := l.record(key).exists()
@@ -113,11 +110,9 @@ func (l *Loader) Reload(t *engine.Thread, f File) error {
 }
 
 func (l *Loader) reload(stale map[fileKey]File, run func() error) error {
-	if l.reloading {
-		return errors.New("cannot reload during a reload")
-	}
-	l.stale, l.reloading = maps.Clone(stale), true
-	defer func() { l.stale, l.reloading = nil, false }()
+	outer := l.stale // a host function may ask for a reload during one
+	l.stale = maps.Clone(stale)
+	defer func() { l.stale = outer }()
 	return l.m.Reload(run)
 }
 
@@ -146,7 +141,7 @@ func (l *Loader) refresh(t *engine.Thread, keys ...fileKey) (err error) {
 // succeed returns what a file stands for, when it has returned fresh where it once
 // returned old.
 func (l *Loader) succeed(f File, old, fresh engine.Value) (engine.Value, error) {
-	if !l.reloading {
+	if l.stale == nil {
 		return fresh, nil
 	}
 	if imports.IsJSON(f.Name) {

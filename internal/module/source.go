@@ -3,11 +3,10 @@ package module
 import (
 	"errors"
 	"fmt"
-	"hash/fnv"
+	"hash/crc32"
 	"io"
 	"io/fs"
 	"os"
-	"strconv"
 	"syscall"
 
 	"github.com/filbert-vm/filbert/bytecode"
@@ -21,14 +20,14 @@ type File struct {
 	Code *bytecode.File
 }
 
-// version returns a text that differs whenever the content does.
+// version returns a text that tells one content from another.
 func (f File) version() string {
-	hash := fnv.New64a()
+	hash := crc32.NewIEEE()
 	hash.Write(f.Data)
 	if f.Code != nil { // what has come out of a bundle fits in one
 		_ = bytecode.WriteBundle(hash, []bytecode.Module{{Name: f.Name, File: f.Code}}, bytecode.BundleOptions{})
 	}
-	return strconv.FormatUint(hash.Sum64(), 16)
+	return fmt.Sprintf("%d:%08x", len(f.Data), hash.Sum32())
 }
 
 // A Source reads a file of at most limit bytes. If it has none of that name, its

@@ -1,14 +1,10 @@
 package debug
 
 import (
-	"bytes"
 	"context"
-	"errors"
-	"io/fs"
-	"os"
 
 	"github.com/filbert-vm/filbert/internal/engine"
-	"github.com/filbert-vm/filbert/internal/load"
+	"github.com/filbert-vm/filbert/internal/module"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )
@@ -22,55 +18,38 @@ import (
 // to compile or throws, Reload returns that error, and the machine's definitions
 // and data are as they were. The full rules are in docs/reload.md.
 //
+// Modules that the script requires are reloaded with it if their files have changed.
+// If it is a module itself, those who required it see what it now returns.
+//
 // Reload counts as one call from Go for the limits. Use it between calls, or in a
 // host function. It takes time in proportion to all that the machine holds.
 func Reload(ctx context.Context, m *vm.Machine, name string, script []byte) error {
-	return m.Do(func(c *object.Call) error {
-		t := (*engine.Thread)(c)
-		machine := t.Machine()
-		return machine.Reload(func() error {
-			main, err := load.Bytes(machine, name, script)
-			if err == nil {
-				_, err = machine.Enter(ctx, main, t.Root().Value(), nil)
-			}
-			return err
-		})
+	return withLoader(ctx, m, func(l *module.Loader, t *engine.Thread) error {
+		return l.Reload(t, module.File{Name: name, Data: script})
 	})
 }
 
-// A Watcher reloads a file when its content changes.
-type Watcher struct {
-	m    *vm.Machine
-	path string
-	seen []byte
-
-	unreadable bool // at the last poll
-}
-
-// Watch returns a watcher of a file that m has loaded, or is about to load, by
-// that path. It starts no goroutine: the host calls [Watcher.Poll].
-func Watch(m *vm.Machine, path string) (*Watcher, error) {
-	script, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return &Watcher{m: m, path: path, seen: script}, nil
-}
-
-// Poll reads the file and, if it has changed, gives it to [Reload]. It reports
-// whether a new version is in force. Each failure is reported once.
+// ReloadModules is one [Reload] of all the files that differ from what m ran: of
+// those that were required, or given to dofile or loadfile. It returns their names.
+// A file also differs if a constant does that it uses from one that it requires.
 //
-// A file that is missing or empty is taken to be in the middle of being saved.
-func (w *Watcher) Poll(ctx context.Context) (reloaded bool, err error) {
-	script, err := os.ReadFile(w.path)
-	reported := w.unreadable
-	if w.unreadable = err != nil && !errors.Is(err, fs.ErrNotExist); w.unreadable && !reported {
-		return false, err
-	}
-	if err != nil || len(script) == 0 || bytes.Equal(script, w.seen) {
-		return false, nil
-	}
-	w.seen = script
-	err = Reload(ctx, w.m, w.path, script)
-	return err == nil, err
+// Call it after restoring a saved game, to bring that up to today's scripts.
+func ReloadModules(ctx context.Context, m *vm.Machine) (files []string, err error) {
+	err = withLoader(ctx, m, func(l *module.Loader, t *engine.Thread) (err error) {
+		files, err = l.ReloadAll(t)
+		return err
+	})
+	return files, err
+}
+
+// withLoader does work as one call from Go.
+func withLoader(ctx context.Context, m *vm.Machine, work func(*module.Loader, *engine.Thread) error) error {
+	return m.Do(func(c *object.Call) error {
+		machine := (*engine.Thread)(c).Machine()
+		l, err := module.Of(machine)
+		if err != nil {
+			return err
+		}
+		return machine.Do(ctx, func(t *engine.Thread) error { return work(l, t) })
+	})
 }
