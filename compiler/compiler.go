@@ -5,7 +5,6 @@
 package compiler
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 
@@ -152,13 +151,9 @@ func prepare(name string, src []byte, raw bool) ([]byte, error) {
 			return nil, &Error{File: name, Line: bad.Line, Column: bad.Column, Message: bad.Message}
 		}
 	}
-	text, rest, _ := bytes.Cut(src, []byte{0})
-	if !raw && len(bytes.Trim(rest, "\x00 \t\r\n")) > 0 {
-		// sq would stop here without a word, and lose the rest.
-		fault := locate(name, src, &source.Error{
-			Pos:     source.Pos(len(text)),
-			Message: "unexpected NUL byte; this file is damaged, encrypted or not a script",
-		})
+	text, nul := syntax.CutAtNUL(src)
+	if !raw && nul != nil {
+		fault := locate(name, src, nul)
 		fault.Excerpt = "" // it would be binary noise
 		return nil, fault
 	}

@@ -51,6 +51,7 @@ func commandHelp(name string) string {
 	}
 	titles := map[string][]string{
 		"check": {"Language"}, "dis": {"Language"}, "pack": {"Language", "Packing"}, "watch": {"Language", "Running"},
+		"vet": {"Language"}, "fmt": {"Language", "Formatting"},
 	}[name]
 	for _, section := range sections[1:] {
 		if title, _, _ := strings.Cut(section, ":"); slices.Contains(titles, title) {

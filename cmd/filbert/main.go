@@ -119,6 +119,10 @@ func (c *command) subcommand(name string) func(ctx context.Context, args []strin
 		return nil
 	}
 	switch name {
+	case "vet":
+		return c.vetCommand
+	case "fmt":
+		return c.fmtCommand
 	case "help":
 		return c.helpCommand
 	case "version":

@@ -20,6 +20,8 @@ const usage = `Usage:
   filbert [options]                start a prompt
   filbert -c [-o OUT] FILE         compile to OUT (default out.cnut)
   filbert check FILE...            report errors in files or folders
+  filbert vet [--json] [FILE...]   report errors and likely mistakes in files or folders
+  filbert fmt [-w] [-l] [FILE...]  fix indentation and spacing; without a file, of stdin
   filbert dis FILE [MODULE]        print a listing of the bytecode
   filbert asm [-o OUT] FILE        turn a listing into a .cnut
   filbert pack [-o OUT] FILE...    bundle files or folders; the first is the entry
@@ -42,6 +44,11 @@ Running:
   --sandbox            leave out the io and system libraries
   --profile FILE       write where the time went, for go tool pprof
   --cover FILE         write which lines ran, as LCOV
+
+Formatting:
+  -w                   rewrite the files, and print nothing
+  -l                   list the files that are not formatted
+  --indent tab|N       indent with tabs or N spaces (default: as each file does)
 
 Packing:
   --strip              leave out line numbers and the names of variables

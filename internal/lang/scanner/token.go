@@ -133,6 +133,17 @@ func (k Kind) IsKeyword() bool { return k >= Base }
 // IsAssignment reports whether k is =, <-, += or the like.
 func (k Kind) IsAssignment() bool { return Assign <= k && k <= ModAssign }
 
+// Nesting returns how a token changes the depth of brackets.
+func (k Kind) Nesting() int {
+	switch k {
+	case LParen, LBracket, LBrace, AttrOpen:
+		return 1
+	case RParen, RBracket, RBrace, AttrClose:
+		return -1
+	}
+	return 0
+}
+
 // String returns the spelling of an operator or keyword.
 func (k Kind) String() string { return spellings[k] }
 

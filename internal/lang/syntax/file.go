@@ -19,7 +19,7 @@ type File struct {
 	Stmts  []Stmt
 
 	// Each of these is in source order. All of Source that is in no token or
-	// comment is white space.
+	// comment is white space, up to any NUL.
 	Tokens   []Token
 	Comments []source.Span // with their //, # or /* */, and without a line feed
 	Errors   []*source.Error
@@ -46,16 +46,30 @@ func Parse(src []byte, config Config) *File {
 	config.Meter = new(source.Meter)
 	f := &File{Config: config, Source: src, lines: lineStarts(src), Tokens: make([]Token, 0, len(src)/4)}
 	log := new(source.Log)
-	p := &Parser{Config: config, src: src, file: f, log: log, scanner: scanner.New(src, config.Model, config.Meter, log)}
+	text, nul := CutAtNUL(src)
+	p := &Parser{Config: config, src: text, file: f, log: log, scanner: scanner.New(text, config.Model, config.Meter, log)}
 	p.scanner.Skip(int(f.lines[0]))
 	f.This, f.Vargv = p.Symbol("this"), p.Symbol("vargv")
 	f.blank = &scanner.Symbol{ID: p.Symbol("?").ID} // no name is spelled "?", so its ID is free
 	for p.next(); p.tok.Kind != scanner.EOF; {
 		f.Stmts = append(f.Stmts, p.listedStatement())
 	}
+	if nul != nil {
+		log.Errors = append(slices.DeleteFunc(log.Errors, func(e *source.Error) bool { return e.Incomplete }), nul)
+	}
 	slices.SortStableFunc(log.Errors, func(a, b *source.Error) int { return cmp.Compare(a.Pos, b.Pos) })
 	f.Comments, f.Errors, f.Names = log.Comments, log.Errors, int(p.serial)
 	return f
+}
+
+// CutAtNUL returns a file's text up to its first NUL, and an error if more than
+// padding follows. sq would stop there without a word, and lose the rest.
+func CutAtNUL(src []byte) ([]byte, *source.Error) {
+	text, rest, _ := bytes.Cut(src, []byte{0})
+	if len(bytes.Trim(rest, "\x00 \t\r\n")) == 0 {
+		return text, nil
+	}
+	return text, &source.Error{Pos: source.Pos(len(text)), Message: "unexpected NUL byte; this file is damaged, encrypted or not a script"}
 }
 
 func lineStarts(src []byte) []source.Pos {

@@ -122,7 +122,8 @@ func checkParse(t *testing.T, src []byte) {
 		return true
 	})
 
-	rest := slices.Clone(src)
+	text, _ := syntax.CutAtNUL(src)
+	rest := slices.Clone(text)
 	spans := slices.Clone(f.Comments)
 	for _, token := range f.Tokens {
 		spans = append(spans, token.Span)

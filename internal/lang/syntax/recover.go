@@ -39,7 +39,7 @@ func (p *Parser) skipToClose(b bracket, startsItem func() bool) {
 			p.halt()
 			return
 		default:
-			depth = max(depth+nesting(k), 0)
+			depth = max(depth+k.Nesting(), 0)
 		}
 	}
 }
@@ -59,19 +59,8 @@ func (p *Parser) skipStatement(from source.Pos) {
 			p.next()
 			return
 		}
-		depth = max(depth+nesting(k), 0)
+		depth = max(depth+k.Nesting(), 0)
 	}
-}
-
-// nesting returns how a token changes the depth of brackets.
-func nesting(k scanner.Kind) int {
-	switch k {
-	case scanner.LParen, scanner.LBracket, scanner.LBrace, scanner.AttrOpen:
-		return 1
-	case scanner.RParen, scanner.RBracket, scanner.RBrace, scanner.AttrClose:
-		return -1
-	}
-	return 0
 }
 
 // startsStatement reports whether a line that starts with k is more likely to be
@@ -112,7 +101,7 @@ type margin struct {
 // reaches reports whether the current token starts a line that is indented no
 // further than m, and is no bracket.
 func (p *Parser) reaches(m *margin) bool {
-	if !p.tok.AfterNewline || nesting(p.tok.Kind) != 0 {
+	if !p.tok.AfterNewline || p.tok.Kind.Nesting() != 0 {
 		return false
 	}
 	if !m.known {

@@ -114,3 +114,8 @@ func (p *Project) ComputesGlobals(f *File) bool {
 	}
 	return false
 }
+
+// Lacks reports whether neither v nor any class that it may be of has a member.
+func (p *Project) Lacks(v Value, name string) bool {
+	return p.member(v.Object.File, v, name).Absent
+}

@@ -33,6 +33,7 @@ type File struct {
 	scopes   []*scope // by position; the first is the top level
 	assigned map[*resolve.Binding][]*syntax.Assign
 
+	reached      []string        // the x of each ::x and this.x, which may be globals as free names are
 	probed       map[string]bool // the names that "in" or rawin asks for
 	passed       map[string]bool // the names of slots whose value is handed on
 	passedLocals map[*resolve.Binding]bool
@@ -68,13 +69,14 @@ const (
 
 // A Slot is a place in a script that gives a value to a slot.
 type Slot struct {
-	File  *File
-	Kind  SlotKind
-	Name  string
-	Span  source.Span // of the name, with its quotes if it has any
-	Node  syntax.Node // all of the definition, or nil for a Member
-	Value syntax.Expr // nil for a constant, an enum and its members
-	In    *Object     // of a Member
+	File   *File
+	Kind   SlotKind
+	Name   string
+	Span   source.Span // of the name, with its quotes if it has any
+	Node   syntax.Node // all of the definition, or nil for a Member
+	Value  syntax.Expr // nil for a constant, an enum and its members
+	In     *Object     // of a Member
+	Static bool
 
 	constant Value          // in place of Value
 	owner    syntax.Expr    // nil for this
@@ -125,6 +127,12 @@ func (f *File) scopeAt(pos source.Pos) *scope {
 		s = s.parent
 	}
 	return s
+}
+
+// InConstructor reports whether the code at pos is a constructor's own.
+func (f *File) InConstructor(pos source.Pos) bool {
+	slot := f.scopeAt(pos).slot
+	return slot != nil && slot.Name == "constructor"
 }
 
 // endsOpen reports whether a function lacks its end, and so holds a cursor at pos.

@@ -35,6 +35,10 @@ func (x *indexer) visit(n syntax.Node) {
 		if name, ok := StringOf(n.X); ok && n.Op == scanner.In {
 			x.probed[name] = true
 		}
+	case *syntax.Field:
+		if _, isRoot := n.X.(*syntax.Root); isRoot || NameOf(n.X) == "this" {
+			x.reached = append(x.reached, n.Name.Name)
+		}
 	case *syntax.Array:
 		x.pass(n.Elements...)
 	case *syntax.Table:
@@ -151,7 +155,7 @@ func (x *indexer) members(o *Object, slots []syntax.Slot) {
 		s := &slots[i]
 		x.pass(s.Value)
 		if name, ok := StringOf(s.Key); ok {
-			x.add(&Slot{Name: name, Span: s.Key.Span(), Value: s.Value, In: o})
+			x.add(&Slot{Name: name, Span: s.Key.Span(), Value: s.Value, In: o, Static: s.Static})
 		} else if _, ok := s.Key.(*syntax.Literal); !ok {
 			o.open = true
 		}

@@ -60,7 +60,7 @@ type Match struct {
 type query struct {
 	owner Value
 	name  string
-	from  *File // only for a global, of which a file's own definition counts first
+	from  *File // only for a global, where it matters how near a definition is
 }
 
 // Lookup returns what a, a.b or a["b"] refers to. For any other expression the
@@ -141,7 +141,7 @@ func (p *Project) member(from *File, owner Value, name string) *Match {
 		return &Match{}
 	}
 	q := query{owner: owner, name: name}
-	if owner.Kind == Root && from.byName[name] != nil {
+	if owner.Kind == Root && len(p.named(name)) > 0 {
 		q.from = from
 	}
 	m := p.matches[q]
@@ -160,7 +160,7 @@ func (p *Project) search(q query) *Match {
 	stray := p.isStray(q.name)
 	for _, holder := range lineage {
 		if found := p.definedIn(holder, q); len(found) > 0 {
-			return &Match{Symbols: found, Sure: known || holder.Object == q.owner.Object}
+			return &Match{Symbols: found, Sure: (known || holder.Object == q.owner.Object) && p.runsWith(q.from, found)}
 		}
 	}
 	for _, shape := range p.shapes(lineage[len(lineage)-1], q.owner) {

@@ -35,7 +35,7 @@ type joined struct {
 	byName map[string][]*Slot
 	probed map[string]bool
 	passed map[string]bool
-	uses   map[string]int // of each free name
+	uses   map[string]int // of each name that may be a global
 	hosted bool
 }
 
@@ -49,6 +49,7 @@ type memory struct {
 	bases    map[*Object]Value
 	matches  map[query]*Match
 	added    map[Value][]*Slot
+	loaded   map[*File]bool
 	openings *openings
 }
 
@@ -74,6 +75,9 @@ func NewProject(config Config, files []*File) *Project {
 		maps.Copy(j.passed, f.passed)
 		for _, name := range f.Free {
 			j.uses[name.Name]++
+		}
+		for _, name := range f.reached {
+			j.uses[name]++
 		}
 	}
 	p := &Project{Config: config, joined: j, memory: newMemory()}
@@ -162,7 +166,7 @@ func (p *Project) seemsHosted() bool {
 	const several, again = 3, 3
 	found := 0
 	for name, count := range p.uses {
-		if count >= again && name != "require" && p.Decls.Global(name) == nil && !slices.ContainsFunc(p.byName[name], defines) {
+		if count >= again && name != "require" && p.Decls.Global(name) == nil && !p.Decls.IsMember(name) && !slices.ContainsFunc(p.byName[name], defines) {
 			found++
 		}
 	}

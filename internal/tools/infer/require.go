@@ -73,3 +73,28 @@ func (p *Project) exports(t Target) Value {
 	}
 	return Value{}
 }
+
+// runsWith reports whether a script surely runs in one machine with a global's
+// definitions. The host's declarations say so of all below them; without any, the
+// folders may hold separate programs.
+func (p *Project) runsWith(f *File, definitions []Symbol) bool {
+	if f == nil || len(p.Decls.Files) > 0 {
+		return true
+	}
+	return slices.ContainsFunc(definitions, func(s Symbol) bool {
+		return s.File == nil || s.File == f || p.isLoaded(s.File) || !p.hosted && filepath.Dir(s.File.Path) == filepath.Dir(f.Path)
+	})
+}
+
+// isLoaded reports whether any script requires or includes f.
+func (p *Project) isLoaded(f *File) bool {
+	if p.loaded == nil {
+		p.loaded = map[*File]bool{}
+		for _, from := range p.Files() {
+			for _, c := range from.Loads {
+				p.loaded[p.target(from, c).File] = true
+			}
+		}
+	}
+	return p.loaded[f]
+}
