@@ -7,13 +7,10 @@ import (
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/handle"
+	"github.com/filbert-vm/filbert/internal/lang/scanner"
 	"github.com/filbert-vm/filbert/internal/tools/decl"
 	"github.com/filbert-vm/filbert/object"
 )
-
-const keywords = `base break case catch class clone const constructor continue default delete do else enum
-	extends false for foreach function if in instanceof local null rawcall resume return static switch this
-	throw true try typeof while yield`
 
 // A completer finds names in a machine for the prompt. It runs no script code.
 type completer struct {
@@ -28,7 +25,10 @@ func (c completer) complete(line string) (head string, words []string) {
 	if holder, isMember := strings.CutSuffix(head, "."); isMember {
 		words = c.members(holder)
 	} else if start != "" {
-		words = slices.Concat(slots(c.call.Root()), slots(c.constants()), strings.Fields(keywords))
+		words = slices.Concat(slots(c.call.Root()), slots(c.constants()))
+		for word := scanner.Base; word <= scanner.LineMacro; word++ {
+			words = append(words, word.String())
+		}
 	}
 	words = slices.DeleteFunc(words, func(word string) bool { return !isName(word) || !strings.HasPrefix(word, start) })
 	if len(words) == 0 {

@@ -50,7 +50,7 @@ func commandHelp(name string) string {
 		return ""
 	}
 	titles := map[string][]string{
-		"check": {"Language"}, "dis": {"Language"}, "pack": {"Language", "Packing"}, "watch": {"Language", "Running"},
+		"check": {"Language"}, "dis": {"Language"}, "lsp": {"Language"}, "pack": {"Language", "Packing"}, "watch": {"Language", "Running"},
 		"vet": {"Language"}, "fmt": {"Language", "Formatting"},
 	}[name]
 	for _, section := range sections[1:] {

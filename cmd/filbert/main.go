@@ -123,6 +123,8 @@ func (c *command) subcommand(name string) func(ctx context.Context, args []strin
 		return c.vetCommand
 	case "fmt":
 		return c.fmtCommand
+	case "lsp":
+		return c.lspCommand
 	case "help":
 		return c.helpCommand
 	case "version":

@@ -26,6 +26,7 @@ const usage = `Usage:
   filbert asm [-o OUT] FILE        turn a listing into a .cnut
   filbert pack [-o OUT] FILE...    bundle files or folders; the first is the entry
   filbert watch FILE...            call update() --every 100ms, and reload what changes
+  filbert lsp                      serve an editor's completion and checks on stdin and stdout
   filbert dap                      serve an editor's debugger on stdin and stdout
   filbert help [COMMAND]           print this help, or that of one command; also -h
   filbert version                  print the version; also -v

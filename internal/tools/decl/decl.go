@@ -125,9 +125,9 @@ func (t Type) Name() string {
 	return name
 }
 
-// Item returns the type of a container's items, or [Any].
+// Item returns the type of the items of its first alternative, or [Any].
 func (t Type) Item() Type {
-	if all := t.Alternatives(); len(all) == 1 {
+	if all := t.Alternatives(); len(all) > 0 {
 		if _, item, ok := strings.Cut(string(all[0]), "<"); ok {
 			return Type(strings.TrimSuffix(item, ">"))
 		}

@@ -45,6 +45,6 @@ func Load(files []string, read func(path string) ([]byte, error)) (*Set, error) 
 		host, failures = append(host, decls...), append(failures, readErr, err)
 	}
 	s := NewSet(host...)
-	s.Files = files
-	return s, errors.Join(failures...)
+	s.Files, s.Err = files, errors.Join(failures...)
+	return s, s.Err
 }

@@ -12,7 +12,7 @@ import (
 )
 
 func fullMachine() *vm.Machine {
-	return vm.New(vm.WithLibrary(stdlib.IO(strings.NewReader("")), stdlib.System))
+	return vm.New(vm.WithLibrary(stdlib.IO(strings.NewReader("")), stdlib.System), vm.WithModules(nil))
 }
 
 func evaluate(t *testing.T, m *vm.Machine, code string) object.Value {
@@ -104,17 +104,28 @@ func TestLibraryMatchesTheDelegates(t *testing.T) {
 	}
 }
 
+func TestLibraryMatchesTheModules(t *testing.T) {
+	m := fullMachine()
+	for _, module := range Builtin().Modules() {
+		compareMembers(t, module, evaluate(t, m, `require("`+module.Name+`")`))
+	}
+}
+
+func compareMembers(t *testing.T, d *Decl, table object.Value) {
+	t.Helper()
+	for key, member := range table.All() {
+		compare(t, d.Name+"."+key.String(), d.Member(key.String()), member)
+	}
+	if table.Len() != len(d.Members) {
+		t.Errorf("%s has %d slots, and %d are declared", d.Name, table.Len(), len(d.Members))
+	}
+}
+
 func TestLibraryMatchesTheRecords(t *testing.T) {
 	s, m := Builtin(), fullMachine()
 	for typ, sample := range map[string]string{
 		"Date": "date()", "Span": `regexp("a").search("a")`, "StackInfo": "[getstackinfos(1)][0]",
 	} {
-		v, record := evaluate(t, m, sample), s.classes[typ]
-		for key, field := range v.All() {
-			compare(t, typ+"."+key.String(), record.Member(key.String()), field)
-		}
-		if v.Len() != len(record.Members) {
-			t.Errorf("%s has %d slots, and %d are declared", typ, v.Len(), len(record.Members))
-		}
+		compareMembers(t, s.classes[typ], evaluate(t, m, sample))
 	}
 }

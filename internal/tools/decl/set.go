@@ -13,6 +13,8 @@ import (
 type Set struct {
 	// Files are the host's. If there is none, nothing is known of the host.
 	Files []string
+	// Err says what is missing from the set, because it could not be read.
+	Err error
 
 	globals, modules, delegates map[string]*Decl
 	classes                     map[string]*Decl // by the names of their instances' types
@@ -132,6 +134,9 @@ func (s *Set) Shape(t Type) Shape {
 	alternatives := t.Alternatives()
 	shape := Shape{Closed: len(alternatives) > 0}
 	for _, one := range alternatives {
+		if one == Any {
+			return Shape{}
+		}
 		name := one.Name()
 		if class := s.classes[name]; class != nil {
 			if name = s.addClass(&shape, class); name == "" {
@@ -139,10 +144,7 @@ func (s *Set) Shape(t Type) Shape {
 				continue
 			}
 		}
-		switch name {
-		case "integer", "float", "bool":
-			name = "number"
-		case "table", "class", "instance":
+		if name == "table" || name == "class" || name == "instance" {
 			shape.Closed = false
 		}
 		s.addDelegate(&shape, name)
@@ -175,7 +177,7 @@ func (s *Set) ShapeOf(d *Decl) Shape {
 func (s *Set) addClass(shape *Shape, class *Decl) (builtin string) {
 	for shape.add(class) && class.Type != "" {
 		base := string(class.Type)
-		if class = s.classes[base]; class == nil && s.delegates[base] != nil {
+		if class = s.classes[base]; class == nil && s.delegate(base) != nil {
 			return base
 		}
 	}
@@ -183,10 +185,17 @@ func (s *Set) addClass(shape *Shape, class *Decl) (builtin string) {
 }
 
 func (s *Set) addDelegate(shape *Shape, name string) {
-	shape.add(s.delegates[name])
-	if s.delegates[name] != nil {
-		shape.add(s.delegates[string(Any)])
+	if shape.add(s.delegate(name)) {
+		shape.add(s.delegate(string(Any)))
 	}
+}
+
+// delegate returns that of a built-in type, or nil.
+func (s *Set) delegate(name string) *Decl {
+	if name == "integer" || name == "float" || name == "bool" {
+		name = "number"
+	}
+	return s.delegates[name]
 }
 
 // add reports whether holder is known, and new to the shape.
