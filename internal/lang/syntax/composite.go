@@ -112,7 +112,9 @@ func (p *Parser) function(at place, name string) *Function {
 	f := p.signature()
 	f.Name = name
 	if p.tok.Kind == scanner.Colon {
-		p.refuse("'function():(x)' is Squirrel 2; in Squirrel 3 a function sees the locals around it, so leave the list out")
+		p.failf(p.tok.Pos, "'function():(x)' is Squirrel 2; in Squirrel 3 a function sees the locals around it, so leave the list out")
+		p.next()
+		p.condition("after ':'")
 	}
 	f.Body = p.statement()
 	f.expr, f.EndLine = p.endExpr(at), p.endLine()

@@ -34,6 +34,8 @@ type File struct {
 	assigned map[*resolve.Binding][]*syntax.Assign
 
 	reached      []string        // the x of each ::x and this.x, which may be globals as free names are
+	holders      map[string]bool // the globals that are expected to have members
+	extended     map[string]bool // those of them that are base classes
 	probed       map[string]bool // the names that "in" or rawin asks for
 	passed       map[string]bool // the names of slots whose value is handed on
 	passedLocals map[*resolve.Binding]bool
@@ -48,6 +50,8 @@ func Analyze(path string, text []byte, config syntax.Config) *File {
 		byName:       map[string][]*Slot{},
 		objects:      map[syntax.Node]*Object{},
 		assigned:     map[*resolve.Binding][]*syntax.Assign{},
+		holders:      map[string]bool{},
+		extended:     map[string]bool{},
 		probed:       map[string]bool{},
 		passed:       map[string]bool{},
 		passedLocals: map[*resolve.Binding]bool{},

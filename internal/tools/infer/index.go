@@ -38,6 +38,8 @@ func (x *indexer) visit(n syntax.Node) {
 	case *syntax.Field:
 		if _, isRoot := n.X.(*syntax.Root); isRoot || NameOf(n.X) == "this" {
 			x.reached = append(x.reached, n.Name.Name)
+		} else {
+			x.hold(n.X)
 		}
 	case *syntax.Array:
 		x.pass(n.Elements...)
@@ -45,6 +47,10 @@ func (x *indexer) visit(n syntax.Node) {
 		x.members(x.object(n), n.Slots)
 	case *syntax.Class:
 		x.members(x.object(n), n.Members)
+		if name, ok := n.Extends.(*syntax.Name); ok && x.Binding(name) == nil {
+			x.extended[name.Name] = true
+		}
+		x.hold(n.Extends)
 	case *syntax.Function:
 		s := &scope{function: n, parent: x.scopeAt(n.Span().From), slot: x.slotOf[n], env: n.Env}
 		if env := x.envOf[n]; env != nil {
@@ -74,6 +80,20 @@ func (x *indexer) visit(n syntax.Node) {
 			s.results = append(s.results, n.X)
 		}
 		x.pass(n.X)
+	}
+}
+
+// hold notes that e is expected to have members, if it may be a global.
+func (x *indexer) hold(e syntax.Expr) {
+	switch e := e.(type) {
+	case *syntax.Name:
+		if x.Binding(e) == nil && e.Symbol != x.This {
+			x.holders[e.Name] = true
+		}
+	case *syntax.Field:
+		if _, isRoot := e.X.(*syntax.Root); isRoot {
+			x.holders[e.Name.Name] = true
+		}
 	}
 }
 

@@ -282,6 +282,9 @@ func (p *Project) valueOfMatch(m *Match) Value {
 		if first := m.Symbols[0]; first.Slot != nil && first.Slot.Value != nil {
 			v = p.withStores(v, m.Owner, first.Name)
 		}
+		if v.Type == "weakref" {
+			v = Value{} // reading a slot follows it
+		}
 		*m.value = v.guessIf(!m.Sure || v.isNull())
 	}
 	return *m.value

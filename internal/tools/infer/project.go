@@ -81,7 +81,7 @@ func NewProject(config Config, files []*File) *Project {
 		}
 	}
 	p := &Project{Config: config, joined: j, memory: newMemory()}
-	j.hosted = len(config.Decls.Files) == 0 && p.seemsHosted()
+	j.hosted = len(config.Decls.Files) == 0 && p.seemsHosted(files)
 	return p
 }
 
@@ -160,17 +160,33 @@ func (p *Project) Hosted() bool { return p.hosted }
 // Uses returns how often a name stood free in the files when they were joined.
 func (p *Project) Uses(name string) int { return p.uses[name] }
 
-// seemsHosted looks for several undefined names that are each used again and
-// again, which slips of the finger are not.
-func (p *Project) seemsHosted() bool {
+// seemsHosted looks for several undefined names that are used again and again, or
+// as objects, or for a base class that two files lack. Slips of the finger seldom
+// are like that.
+func (p *Project) seemsHosted(files []*File) bool {
 	const several, again = 3, 3
+	holders, extended := map[string]bool{}, map[string]bool{}
+	for _, f := range files {
+		for name := range f.extended {
+			if extended[name] && !p.isDefined(name) {
+				return true
+			}
+			extended[name] = true
+		}
+		maps.Copy(holders, f.holders)
+	}
 	found := 0
 	for name, count := range p.uses {
-		if count >= again && name != "require" && p.Decls.Global(name) == nil && !p.Decls.IsMember(name) && !slices.ContainsFunc(p.byName[name], defines) {
+		if (count >= again || holders[name]) && !p.isDefined(name) {
 			found++
 		}
 	}
 	return found >= several
+}
+
+// isDefined reports whether anything at all has the name.
+func (p *Project) isDefined(name string) bool {
+	return name == "require" || p.Decls.Global(name) != nil || p.Decls.IsMember(name) || slices.ContainsFunc(p.byName[name], defines)
 }
 
 func defines(s *Slot) bool { return s.Kind != Store }

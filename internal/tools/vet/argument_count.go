@@ -58,6 +58,8 @@ func describeArity(least, most int) string {
 	switch {
 	case most < 0:
 		return "at least " + count(least, "argument")
+	case least == 0 && most > 0:
+		return "at most " + count(most, "argument")
 	case least < most:
 		return fmt.Sprintf("%d to %s", least, count(most, "argument"))
 	}

@@ -30,7 +30,8 @@ type pass struct {
 
 	check    string
 	findings []Finding
-	guesses  map[guessKey]string      // what a misspelt name was meant to be
+	guesses  map[guessKey]string // what a misspelt name was meant to be
+	probes   map[syntax.Expr]bool
 	ownNames map[string][]source.Span // the bodies of local functions
 }
 

@@ -13,7 +13,7 @@ import (
 func readOnlyWrites(p *pass) {
 	for _, w := range p.writes {
 		m := p.lookup(w.target)
-		if !m.Sure || len(m.Symbols) != 1 || p.isOfOwnEnum(w.target) {
+		if !m.Sure || len(m.Symbols) == 0 || p.isOfOwnEnum(w.target) {
 			continue
 		}
 		s, span := m.Symbols[0], infer.SpanOf(w.target)

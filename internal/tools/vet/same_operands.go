@@ -21,7 +21,8 @@ func sameOperands(p *pass) {
 	for _, e := range p.logicals {
 		const reach = 8 // operands to look back over
 		for i, y := range e.Operands {
-			if slices.ContainsFunc(e.Operands[max(i-reach, 0):i], func(x syntax.Expr) bool { return p.areSame(x, y) }) && isPure(e) {
+			_, isLiteral := y.(*syntax.Literal)
+			if !isLiteral && slices.ContainsFunc(e.Operands[max(i-reach, 0):i], func(x syntax.Expr) bool { return p.areSame(x, y) }) && isPure(e) {
 				p.report(y.Span(), "%s is tested twice", p.quote(y))
 				break
 			}

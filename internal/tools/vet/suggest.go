@@ -10,7 +10,7 @@ import (
 
 type guessKey struct {
 	name  string
-	owner infer.Value
+	owner infer.Value // nothing for a bare name
 }
 
 // maxGuesses bounds the searches for one file, each of which may list every global.
@@ -18,12 +18,16 @@ const maxGuesses = 32
 
 // meant returns the name that a missing one was likely meant to be, or "".
 func (p *pass) meant(e syntax.Expr, owner infer.Value) string {
+	_, isBare := e.(*syntax.Name)
+	if isBare {
+		owner = infer.Value{}
+	}
 	key := guessKey{infer.NameOf(e), owner}
 	guess, ok := p.guesses[key]
 	if ok || len(p.guesses) >= maxGuesses {
 		return guess
 	}
-	if _, isBare := e.(*syntax.Name); isBare {
+	if isBare {
 		guess = nearest(key.name, p.project.Visible(p.File, e.Pos()))
 	} else {
 		guess = nearest(key.name, p.project.Members(owner))

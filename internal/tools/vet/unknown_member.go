@@ -13,7 +13,7 @@ func unknownMembers(p *pass) {
 		if _, isBare := e.(*syntax.Name); isBare {
 			continue
 		}
-		if m := p.lookup(e); m.Absent && !isGlobal(e, m) && !p.isOfOwnEnum(e) && p.trustsMembers(m.Owner) {
+		if m := p.lookup(e); m.Absent && !isGlobal(e, m) && !p.isOfOwnEnum(e) && p.trustsMembers(m.Owner) && !p.isProbe(e) {
 			p.reportMissing(e, m.Owner)
 		}
 	}
@@ -39,4 +39,33 @@ func (p *pass) isOfOwnEnum(e syntax.Expr) bool {
 // owner more members.
 func (p *pass) trustsMembers(owner infer.Value) bool {
 	return !p.project.Hosted() || owner.Object != nil
+}
+
+// isProbe reports whether e is all that a try evaluates, as in try { x = t.size },
+// which is a way to ask whether it exists.
+func (p *pass) isProbe(e syntax.Expr) bool {
+	if p.probes == nil {
+		p.probes = map[syntax.Expr]bool{}
+		for _, try := range p.tries {
+			p.probes[soleValue(try.Body)] = true
+		}
+	}
+	return p.probes[e]
+}
+
+// soleValue returns the value that a lone statement reads, assigns or returns, or nil.
+func soleValue(s syntax.Stmt) syntax.Expr {
+	if block, ok := s.(*syntax.Block); ok && len(block.List) == 1 {
+		s = block.List[0]
+	}
+	switch s := s.(type) {
+	case *syntax.Exit:
+		return s.X
+	case *syntax.Simple:
+		if assign, ok := s.X.(*syntax.Assign); ok {
+			return assign.Value
+		}
+		return s.X
+	}
+	return nil
 }

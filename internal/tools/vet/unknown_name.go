@@ -14,7 +14,7 @@ import (
 func unknownNames(p *pass) {
 	for _, e := range p.reads {
 		m := p.lookup(e)
-		if !m.Absent || !isGlobal(e, m) {
+		if !m.Absent || !isGlobal(e, m) || p.isProbe(e) {
 			continue
 		}
 		name := infer.NameOf(e)
@@ -38,19 +38,23 @@ func (p *pass) trustsAbsence(e syntax.Expr) bool {
 	if !p.project.Hosted() && !p.project.ComputesGlobals(p.File) {
 		return true
 	}
-	// The host's names do not resemble the script's variables.
+	// A rare name that is one slip from a script's own is not the host's. Hosts do
+	// have names like the library's, such as caller, but not jumbled ones.
 	name, isBare := e.(*syntax.Name)
 	if !isBare || p.project.Uses(name.Name) > 2 {
 		return false
 	}
-	return slices.ContainsFunc(p.Bindings, func(b *resolve.Binding) bool {
-		return b.Scope.Contains(e.Pos()) && isSlip(name.Name, b.Name)
-	})
+	meant := p.meant(e, infer.Value{})
+	return isSlip(name.Name, meant) && (p.project.Decls.Global(meant) == nil || isAnagram(name.Name, meant))
+}
+
+func isAnagram(a, b string) bool {
+	return slices.Equal(slices.Sorted(slices.Values([]byte(a))), slices.Sorted(slices.Values([]byte(b))))
 }
 
 func isSlip(name, meant string) bool {
 	const shortest, longest = 4, 64
-	return shortest <= len(name) && len(name) <= longest && max(len(name)-len(meant), len(meant)-len(name)) <= 1 &&
+	return shortest <= len(name) && len(name) <= longest && meant != "" && max(len(name)-len(meant), len(meant)-len(name)) <= 1 &&
 		name[0] == meant[0] && distance(strings.ToLower(name), strings.ToLower(meant)) <= 1
 }
 

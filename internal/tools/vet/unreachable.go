@@ -20,7 +20,7 @@ func unreachableCode(p *pass) {
 			continue
 		}
 		exit, _ := list[last].(*syntax.Exit)
-		if _, isValue := rest[0].(*syntax.Simple); exit != nil && exit.Keyword == scanner.Return && exit.X == nil && isValue && !p.endsInSemicolon(exit) {
+		if _, isValue := rest[0].(*syntax.Simple); exit != nil && exit.Keyword == scanner.Return && exit.X == nil && isValue && len(rest) == 1 && !p.endsInSemicolon(exit) {
 			p.report(p.firstToken(rest[dead]), "this code is never reached; the value of a 'return' must start on its line")
 		} else {
 			p.report(p.firstToken(rest[dead]), "this code is never reached")
