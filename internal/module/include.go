@@ -40,7 +40,7 @@ func (l *Loader) weak(v engine.Value) engine.Value {
 // includeAgain runs a new version of a file as dofile ran the last.
 func (l *Loader) includeAgain(t *engine.Thread, f File) error {
 	key := included(f.Name)
-	this, old := l.record(key).get(slotThis), l.record(key).get(slotValue)
+	this := l.record(key).get(slotThis)
 	var main, result engine.Value
 	var err error
 	if f.Code != nil {
@@ -52,7 +52,7 @@ func (l *Loader) includeAgain(t *engine.Thread, f File) error {
 		result, err = t.CallReporting(main, this)
 	}
 	if err == nil {
-		result, err = l.succeed(f, old, result)
+		result, err = l.succeed(t, key, result)
 	}
 	if err != nil {
 		return err

@@ -138,16 +138,22 @@ func (l *Loader) refresh(t *engine.Thread, keys ...fileKey) (err error) {
 	return nil
 }
 
-// succeed returns what a file stands for, when it has returned fresh where it once
-// returned old.
-func (l *Loader) succeed(f File, old, fresh engine.Value) (engine.Value, error) {
-	if l.stale == nil {
+// succeed returns what a file stands for, now that it has returned fresh.
+func (l *Loader) succeed(t *engine.Thread, key fileKey, fresh engine.Value) (engine.Value, error) {
+	r := l.record(key)
+	old := r.get(slotValue)
+	switch {
+	case l.stale == nil || old.Kind() != fresh.Kind() || l.weak(fresh).IsNull():
 		return fresh, nil
-	}
-	if imports.IsJSON(f.Name) {
+	case imports.IsJSON(key.name):
 		return overwrite(l.m, old, fresh)
 	}
-	return fresh, nil
+	// The reload merges what <- has overwritten.
+	declare, err := load.Source(l.m, "require", []byte("this."+slotValue+" <- vargv[0]"))
+	if err == nil {
+		_, err = t.Call(declare, r.Value(), fresh)
+	}
+	return fresh, err
 }
 
 // overwrite gives old the content of fresh, so that all who hold a part of old see

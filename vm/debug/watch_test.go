@@ -173,3 +173,43 @@ func TestReloadBringsTheModulesOfItsScript(t *testing.T) {
 		t.Errorf("got %q and the error %v", files, err)
 	}
 }
+
+func TestWhatAModuleReturnsIsMerged(t *testing.T) {
+	for name, c := range map[string]struct{ module, hold, use string }{
+		"class":          {`return class { n = 0; function f() { return V + ++n } }`, `M()`, `held.f()`},
+		"local class":    {`local C = class { n = 0; function f() { return V + ++n } }; return C`, `M()`, `held.f()`},
+		"global class":   {`class C { n = 0; function f() { return V + ++n } } return C`, `M()`, `held.f()`},
+		"base class":     {`return class { n = 0; function f() { return V + ++n } }`, `(class extends M {})()`, `held.f()`},
+		"table":          {`return { n = 0, function f() { return V + ++n } }`, `M`, `held.f()`},
+		"local table":    {`local T = { n = 0 }; T.f <- @() V + ++T.n; return T`, `M`, `held.f()`},
+		"its function":   {`local n = 0; return { f = @() V + ++n }`, `M.f`, `held()`},
+		"local function": {`local n = 0; local function f() { return V + ++n } return { f = f }`, `M.f`, `held()`},
+		"function":       {`local n = 0; return function() { return V + ++n }`, `M`, `held()`},
+	} {
+		for _, load := range []string{"require"} {
+			t.Run(load+"/"+name, func(t *testing.T) {
+				version := func(v string) string { return strings.Replace(c.module, "V", v, 1) }
+				g := startEditedGame(t, "main.nut", `M <- `+load+`("m.nut"); held <- `+c.hold, "m.nut", version("10"))
+				g.expect(c.use, "11")
+				g.save("m.nut", version("20"))
+				g.poll("m.nut")
+				g.expect(c.use, "22")
+				g.save("m.nut", version("30"))
+				g.poll("m.nut")
+				g.expect(c.use, "33")
+				if load == "require" {
+					g.expect(`M == require("m")`, "true")
+				}
+			})
+		}
+	}
+}
+
+func TestAModuleMayReturnSomethingElse(t *testing.T) {
+	g := startEditedGame(t, "main.nut", `require("m"); A <- { n = 3 }; B <- { n = 4 }`, "m.nut", `return 1`)
+	for _, c := range [][3]string{{`2`, `%s`, "2"}, {`{ n = 0 }`, `%s.n`, "0"}, {`[5]`, `%s[0]`, "5"}, {`A`, `%s.n`, "3"}, {`null`, `%s`, "null"}} {
+		g.save("m.nut", "return "+c[0])
+		g.poll("m.nut")
+		g.expect(strings.Replace(c[1], "%s", `require("m")`, 1), c[2])
+	}
+}
