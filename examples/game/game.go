@@ -1,5 +1,5 @@
 // Package game is a small platform game whose enemies and cutscenes are Squirrel
-// threads. Go moves the hero and draws; the files in scripts do the rest, and are
+// threads. Go moves the hero and draws; the modules in scripts do the rest, and are
 // reloaded as they are edited.
 //
 // This file has all of the embedding.
@@ -8,8 +8,10 @@ package game
 import (
 	"context"
 	"errors"
-	"path/filepath"
+	"fmt"
+	"os"
 	"slices"
+	"strings"
 
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
@@ -35,9 +37,13 @@ type Actor struct {
 // Remove takes the actor off the screen.
 func (a *Actor) Remove() { a.removed = true }
 
+// A Spot is a place on the screen.
+type Spot struct{ X, Y float64 }
+
 // A Stage is what scripts know as stage.
 type Stage struct {
 	Hero           *Actor
+	Pouch          []Spot // where each of the hero's nuts came from
 	Score, Caption string
 	Bars           float64 // how far the bars of a cutscene have closed, from 0 to 1
 }
@@ -48,31 +54,35 @@ type task struct {
 	wakeAt int
 }
 
-// A script is a file that is being watched.
-type script struct {
-	name    string
-	watcher *debug.Watcher
-}
-
 // A Game is one play.
 type Game struct {
 	machine *vm.Machine
-	scripts []script
+	watcher *debug.Watcher
 	tasks   []*task
 	tick    int
 
-	stage  Stage
-	actors []*Actor
+	physics physics
+	stage   Stage
+	actors  []*Actor
 	motion
 	view
 }
 
-// New starts a game with the scripts in a folder.
-func New(dir string) (*Game, error) {
-	// The limits make a mistake in a script an error, and not a frozen window.
-	m := vm.New(vm.WithMaxSteps(1e6), vm.WithMaxMemory(16<<20))
-	g := &Game{machine: m, stage: Stage{Hero: &Actor{Sprite: "hero", X: 34, Y: ground}}, view: newView()}
-	if err := errors.Join(
+// The limits make a mistake in a script an error, and not a frozen window.
+const (
+	stepsPerTurn = 100_000
+	memory       = 16 << 20
+)
+
+// New starts a game with the scripts in a folder. Each of prepare gets the machine
+// when it has the game's API, and before any script runs.
+func New(dir string, prepare ...func(*vm.Machine) error) (*Game, error) {
+	m := vm.New(vm.WithModules(os.DirFS(dir)), vm.WithMaxSteps(stepsPerTurn), vm.WithMaxMemory(memory))
+	g := &Game{
+		machine: m, watcher: debug.WatchModules(m),
+		stage: Stage{Hero: &Actor{Sprite: "hero", X: 34, Y: ground}}, view: newView(),
+	}
+	err := errors.Join(
 		m.SetConst("DT", 1.0/TicksPerSecond),
 		m.SetConst("GROUND", ground),
 		m.Set("stage", &g.stage),
@@ -80,25 +90,46 @@ func New(dir string) (*Game, error) {
 		m.Set("hurt", g.hurt),
 		m.Set("notify", g.Notify),
 		m.Set("start", g.start),
-		m.Set("wait", func(seconds float64) error { return vm.Suspend(seconds) }),
-	); err != nil {
+		m.Set("wait", wait),
+	)
+	for _, step := range prepare {
+		err = errors.Join(err, step(m))
+	}
+	if err != nil {
 		return nil, err
 	}
-	for _, name := range []string{"enemies.nut", "story.nut"} {
-		path := filepath.Join(dir, name)
-		watcher, err := debug.Watch(m, path)
-		if err != nil {
-			return nil, err
-		}
-		if _, err := m.LoadFile(path).Call(); err != nil {
-			return nil, err
-		}
-		g.scripts = append(g.scripts, script{name, watcher})
+	play, err := m.LoadModule("main").CallContext(loading())
+	if err != nil {
+		return nil, err
 	}
-	g.tasks = append(g.tasks, &task{thread: m.Function("story").Start()})
+	g.start(play)
+	if err := g.configure(); err != nil {
+		return nil, err
+	}
 	return g, nil
 }
 
+// loading returns the context of a call that compiles scripts.
+func loading() context.Context { return context.Background() }
+
+// configure reads Go's part of the file that scripts require too.
+func (g *Game) configure() error {
+	config, err := g.machine.LoadModule("config.json").CallContext(loading())
+	if err != nil {
+		return err
+	}
+	var hero physics
+	if err := g.machine.Decode(config.Field("hero"), &hero); err != nil {
+		return fmt.Errorf("config.json: hero: %w", err)
+	}
+	g.physics = hero
+	return nil
+}
+
+// wait suspends the thread for some seconds, or with 0 until the next tick.
+func wait(seconds float64) error { return vm.Suspend(seconds) }
+
+// spawn puts a sprite on the screen, with its feet at x and y.
 func (g *Game) spawn(sprite string, x, y float64) *Actor {
 	a := &Actor{Sprite: sprite, X: x, Y: y}
 	g.actors = append(g.actors, a)
@@ -141,12 +172,9 @@ func (g *Game) reload() error {
 	if g.tick%10 != 0 {
 		return nil
 	}
-	for _, s := range g.scripts {
-		if reloaded, err := s.watcher.Poll(context.Background()); err != nil {
-			return err
-		} else if reloaded {
-			g.Notify("Reloaded "+s.name, "New code, same game")
-		}
+	if reloaded, err := g.watcher.Poll(loading()); !reloaded {
+		return err
 	}
-	return nil
+	g.Notify("Reloaded "+strings.Join(g.watcher.Files(), ", "), "New code, same game")
+	return g.configure()
 }

@@ -66,9 +66,9 @@ func (p *play) goTo(x float64, jump bool) {
 	}
 }
 
-// edit replaces some text in enemies.nut, given in pairs of old and new.
-func (p *play) edit(pairs ...string) {
-	path := filepath.Join(p.dir, "enemies.nut")
+// edit replaces some text in a file, given in pairs of old and new.
+func (p *play) edit(file string, pairs ...string) {
+	path := filepath.Join(p.dir, file)
 	old, err := os.ReadFile(path)
 	if err != nil {
 		p.t.Fatal(err)
@@ -109,11 +109,11 @@ func TestDemo(t *testing.T) {
 	hedgehog, score := p.find("hedgehog"), p.stage.Score
 	const line = `body.Y = GROUND - 14 * fabs(sin(t += 0.1))`
 	for n := range len(line) + 1 {
-		p.Notify("Editing enemies.nut: Hedgehog.step", line[:n])
+		p.Notify("Editing hedgehog.nut: step", line[:n])
 		p.idle(2)
 	}
 	p.idle(30)
-	p.edit("home = 0", "home = 0; t = 0.0", "function step() {", `function step() { body.Sprite = "ball"; `+line)
+	p.edit("enemies/hedgehog.nut", "home = 0", "home = 0; t = 0.0", "function step() {", `function step() { body.Sprite = "ball"; `+line)
 	p.until(func() bool { return hedgehog.Y < ground-10 })
 	if hedgehog.Sprite != "ball" || p.stage.Score != score {
 		t.Errorf("after the reload the hedgehog is %+v, and the score has gone from %s to %s", *hedgehog, score, p.stage.Score)
@@ -146,6 +146,9 @@ func TestAHitCostsANut(t *testing.T) {
 	p.watchOpening()
 	p.goTo(66, false)
 	p.until(func() bool { return p.stage.Score == "1/7" })
+	if want := []Spot{{58, 114}}; !slices.Equal(p.stage.Pouch, want) {
+		t.Errorf("Go sees the pouch %v, want %v", p.stage.Pouch, want)
+	}
 	p.until(func() bool { return p.stunned > 0 })
 	p.idle(2)
 	if p.stage.Score != "0/7" {
@@ -163,25 +166,36 @@ func TestTheGameOutlivesMistakes(t *testing.T) {
 		return *bee != before
 	}
 
-	p.edit("angle += 2", "angle += * 2")
+	p.edit("enemies/bee.nut", "angle +=", "angle += *")
 	var err error
 	for range 10 {
 		err = p.Update(Input{})
 	}
-	if err == nil || !strings.Contains(err.Error(), "enemies.nut") || !flies() {
+	if err == nil || !strings.Contains(err.Error(), "enemies/bee.nut") || !flies() {
 		t.Errorf("a syntax error gave %v; want it reported, and the old bees flying", err)
 	}
 
-	p.edit("angle += * 2", "angel += 2")
+	p.edit("enemies/bee.nut", "angle += *", "angel +=")
 	p.idle(10)
 	if flies() || !strings.Contains(p.notice[1], "angel") {
 		t.Errorf("a wrong name shows %q; want it reported, and the bees at rest", p.notice)
 	}
 
-	p.edit("angel", "angle")
+	p.edit("enemies/bee.nut", "angel", "angle")
 	p.idle(10)
 	if !flies() {
 		t.Error("the bees do not fly again")
+	}
+}
+
+func TestConfigurationIsReloaded(t *testing.T) {
+	p := newPlay(t)
+	p.edit("config.json", `"speed": 2`, `"speed": 0`, `"stun": 1`, `"stun": 0.25`)
+	p.idle(11)
+	bee := p.find("bee")
+	before := *bee
+	if p.idle(5); *bee != before || p.physics.Stun != 0.25 {
+		t.Errorf("the bee has gone from %+v to %+v, and the hero has %+v", before, *bee, p.physics)
 	}
 }
 

@@ -5,14 +5,14 @@ import "math"
 // Input is the state of the player's keys.
 type Input struct{ Left, Right, Jump bool }
 
-// Distances are in pixels, and times in ticks.
-const (
-	ground    = 118
-	runSpeed  = 1.5
-	jumpSpeed = 4.25
-	gravity   = 0.25
-	stunTime  = 50
-)
+// ground is the y of the forest floor.
+const ground = 118
+
+// physics is the hero's part of config.json. Speeds are in pixels a tick.
+type physics struct {
+	RunSpeed, JumpSpeed, Gravity float64
+	Stun                         float64 // seconds for which nothing hurts him after a hit
+}
 
 // A motion is the state of the hero that scripts do not see.
 type motion struct {
@@ -37,16 +37,16 @@ func (g *Game) moveHero(in Input) {
 	hero := g.stage.Hero
 	hero.Sprite = "hero"
 	if in.Left != in.Right {
-		step := runSpeed
+		step := g.physics.RunSpeed
 		if in.Left {
 			step = -step
 		}
 		hero.Sprite, hero.Left, hero.X = "hero-run", in.Left, min(max(hero.X+step, 8), Width-8)
 	}
 	if in.Jump && g.standing {
-		g.fall = -jumpSpeed
+		g.fall = -g.physics.JumpSpeed
 	}
-	g.fall += gravity
+	g.fall += g.physics.Gravity
 	floor := floorUnder(hero)
 	hero.Y = min(hero.Y+g.fall, floor)
 	if g.standing = hero.Y == floor; g.standing {
@@ -72,7 +72,7 @@ func (g *Game) hurt() bool {
 	if g.stunned > 0 || g.inCutscene() {
 		return false
 	}
-	g.stunned, g.fall = stunTime, -jumpSpeed/2
+	g.stunned, g.fall = round(g.physics.Stun*TicksPerSecond), -g.physics.JumpSpeed/2
 	return true
 }
 
