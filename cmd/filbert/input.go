@@ -16,10 +16,9 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/imports"
+	"github.com/filbert-vm/filbert/internal/load"
+	"github.com/filbert-vm/filbert/vm"
 )
-
-// maxFileSize is the most that any reader of package bytecode takes.
-const maxFileSize = 256 << 20
 
 // A script is the content of a file: source, a closure stream, a bundle or a listing.
 type script struct {
@@ -33,27 +32,32 @@ type script struct {
 func (s script) isCompiled() bool { return bytecode.IsBytecode(s.data) || bytecode.IsBundle(s.data) }
 
 // read reads a file, or the standard input if path is "-".
-func (c *command) read(path string) (script, error) {
+func (c *command) read(path string) (script, error) { return c.readWithin(path, 0) }
+
+// readWithin is read, but gives up on source that is larger than a memory cap.
+func (c *command) readWithin(path string, maxMemory int64) (script, error) {
 	name, r := "stdin", io.Reader(c.stdin)
-	var content bytes.Buffer
 	if path != "-" {
 		f, err := os.Open(path)
 		if err != nil {
 			return script{}, fileError(path, err)
 		}
 		defer f.Close() //nolint:errcheck // only read
-		if info, err := f.Stat(); err == nil && info.Size() <= maxFileSize {
-			content.Grow(int(info.Size()) + bytes.MinRead)
-		}
 		name, r = path, f
 	}
-	n, err := content.ReadFrom(io.LimitReader(r, maxFileSize+1))
-	if n > maxFileSize {
-		err = fmt.Errorf("the file is larger than %d MiB", maxFileSize>>20)
-	} else if extension := strings.ToLower(filepath.Ext(path)); n == 0 && err == nil && (extension == ".cnut" || extension == ".nutpack") {
+	data, err := load.ReadAll(r, func(head []byte, size int64) error {
+		switch {
+		case size > load.MaxFileSize:
+			return fmt.Errorf("the file is larger than %d MiB", load.MaxFileSize>>20)
+		case maxMemory > 0 && size > maxMemory && !(script{data: head}).isCompiled():
+			return vm.ErrMemoryLimit
+		}
+		return nil
+	})
+	if extension := strings.ToLower(filepath.Ext(path)); len(data) == 0 && err == nil && (extension == ".cnut" || extension == ".nutpack") {
 		err = errors.New("the file is empty, so it holds no bytecode") // and would pass for empty source
 	}
-	return script{name: name, data: content.Bytes()}, fileError(name, err)
+	return script{name: name, data: data}, fileError(name, err)
 }
 
 // readOne reads the one operand that what takes.

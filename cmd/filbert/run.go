@@ -74,7 +74,7 @@ func (c *command) runCommand(ctx context.Context, args []string) error {
 	case len(operands) == 0:
 		return c.prompt(ctx, options)
 	}
-	s, err := c.read(operands[0])
+	s, err := c.readWithin(operands[0], options.memory)
 	if err != nil && c.subcommand(operands[0]) != nil {
 		return usageError("options go after " + operands[0] + ", not before it")
 	} else if err != nil {

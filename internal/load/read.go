@@ -27,22 +27,35 @@ func ReadFile(path string, maxMemory int64) ([]byte, error) {
 }
 
 func readCode(f fs.File, name string, maxMemory int64) ([]byte, error) {
+	return ReadAll(f, func(head []byte, size int64) error {
+		if err := checkSize(head, size, maxMemory); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+		return nil
+	})
+}
+
+// ReadAll is [io.ReadAll], but gives up as soon as check returns an error. That is
+// shown the first bytes, and the least that the size can be.
+func ReadAll(r io.Reader, check func(head []byte, size int64) error) ([]byte, error) {
 	var promised int64 // a pipe has no size, and a file can grow
-	if info, err := f.Stat(); err == nil {
-		promised = info.Size()
+	if f, ok := r.(fs.File); ok {
+		if info, err := f.Stat(); err == nil {
+			promised = info.Size()
+		}
 	}
 	// One growing buffer would take several times the limit before it got there.
 	const firstPart, largestPart = 512, 1 << 20
 	var parts [][]byte
 	for size, next := int64(0), int64(firstPart); ; next = min(max(size, promised-size+1), largestPart) {
 		part := bytes.NewBuffer(make([]byte, 0, next+bytes.MinRead))
-		n, err := part.ReadFrom(io.LimitReader(f, next))
+		n, err := part.ReadFrom(io.LimitReader(r, next))
 		if err != nil {
 			return nil, err
 		}
 		parts, size = append(parts, part.Bytes()), size+n
-		if err := checkSize(parts[0], max(size, promised), maxMemory); err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
+		if err := check(parts[0], max(size, promised)); err != nil {
+			return nil, err
 		}
 		if n < next {
 			return bytes.Join(parts, nil), nil
