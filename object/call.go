@@ -150,7 +150,7 @@ func (c *Call) Append(array, item Value) (err error) {
 	case array.Type() != TypeArray:
 		return errors.New("cannot append to a " + array.Type().String())
 	}
-	return fromEngine(a.Array().Append(c.machine(), v))
+	return fromEngine(a.Array().Append(&c.machine().Heap, v))
 }
 
 // ToString converts v as print does, which may call its _tostring.

@@ -42,7 +42,7 @@ func globals(funcs ...*engine.Native) []global {
 
 func define(t *engine.Thread, all ...global) error {
 	for _, g := range all {
-		if err := t.Root().Put(t.Machine(), g.name, g.value); err != nil {
+		if err := t.Root().Put(t.Heap(), g.name, g.value); err != nil {
 			return err
 		}
 	}

@@ -81,7 +81,7 @@ func becomeBlob(t *engine.Thread, content []byte, size int) error {
 	}
 	data, err := reallocate(m, content, size)
 	if err == nil {
-		t.Arg(0).SetData(m, &engine.Blob{Data: data[:size]})
+		t.Arg(0).SetData(&m.Heap, &engine.Blob{Data: data[:size]})
 	}
 	return err
 }

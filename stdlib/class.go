@@ -15,7 +15,7 @@ func newHostClass(name string) hostClass {
 func (h hostClass) open(t *engine.Thread, template *engine.Template, base *engine.Class) error {
 	m := t.Machine()
 	class := template.Class(m, base).Value()
-	if err := m.Registry.Put(m, h.key, class); err != nil {
+	if err := m.Registry.Put(&m.Heap, h.key, class); err != nil {
 		return err
 	}
 	return define(t, global{h.name, class})
@@ -32,8 +32,8 @@ func (h hostClass) owns(m *engine.Machine, v engine.Value) bool { return m.IsIns
 
 // instance returns an instance that carries data. No constructor runs.
 func (h hostClass) instance(m *engine.Machine, data engine.Sizer) (engine.Value, error) {
-	obj, err := engine.ValueOf(h.in(m).Instantiate(m))
-	obj.SetData(m, data)
+	obj, err := engine.ValueOf(h.in(m).Instantiate(&m.Heap))
+	obj.SetData(&m.Heap, data)
 	return obj, err
 }
 
@@ -53,5 +53,5 @@ func machineState[T any](m *engine.Machine, key engine.Value) (*T, error) {
 		return state, nil
 	}
 	state := new(T)
-	return state, m.Registry.Put(m, key, m.NewUserData(state, nil).Value())
+	return state, m.Registry.Put(&m.Heap, key, m.NewUserData(state, nil).Value())
 }

@@ -62,11 +62,11 @@ func resolve(m *engine.Machine, items []engine.Value) error {
 }
 
 func arrayAppend(t *engine.Thread) (engine.Value, error) {
-	return t.Arg(0), t.Arg(0).Array().Append(t.Machine(), t.Arg(1))
+	return t.Arg(0), t.Arg(0).Array().Append(t.Heap(), t.Arg(1))
 }
 
 func arrayExtend(t *engine.Thread) (engine.Value, error) {
-	return t.Arg(0), t.Arg(0).Array().Extend(t.Machine(), t.Arg(1).Array())
+	return t.Arg(0), t.Arg(0).Array().Extend(t.Heap(), t.Arg(1).Array())
 }
 
 func arrayPop(t *engine.Thread) (engine.Value, error) {
@@ -75,7 +75,7 @@ func arrayPop(t *engine.Thread) (engine.Value, error) {
 		return nothing, engine.Errorf("empty array")
 	}
 	last := a.Items()[a.Len()-1]
-	return last, a.Resize(t.Machine(), a.Len()-1)
+	return last, a.Resize(t.Heap(), a.Len()-1)
 }
 
 func arrayTop(t *engine.Thread) (engine.Value, error) {
@@ -91,7 +91,7 @@ func arrayInsert(t *engine.Thread) (engine.Value, error) {
 	if at < 0 || at > a.Len() {
 		return nothing, engine.Errorf("index out of range")
 	}
-	return a.Value(), a.Insert(t.Machine(), at, t.Arg(2))
+	return a.Value(), a.Insert(t.Heap(), at, t.Arg(2))
 }
 
 func arrayRemove(t *engine.Thread) (engine.Value, error) {
@@ -100,7 +100,7 @@ func arrayRemove(t *engine.Thread) (engine.Value, error) {
 	if !ok {
 		return nothing, engine.Errorf("idx out of range")
 	}
-	return removed, a.Remove(t.Machine(), at)
+	return removed, a.Remove(t.Heap(), at)
 }
 
 func arrayResize(t *engine.Thread) (engine.Value, error) {
@@ -109,7 +109,7 @@ func arrayResize(t *engine.Thread) (engine.Value, error) {
 		return nothing, engine.Errorf("resizing to negative length")
 	}
 	kept := min(a.Len(), length)
-	if err := a.Resize(m, length); err != nil {
+	if err := a.Resize(&m.Heap, length); err != nil {
 		return nothing, err
 	}
 	if err := fill(m, a.Items()[kept:], t.Arg(2)); err != nil {
@@ -119,7 +119,7 @@ func arrayResize(t *engine.Thread) (engine.Value, error) {
 }
 
 func arrayReverse(t *engine.Thread) (engine.Value, error) {
-	return t.Arg(0), t.Arg(0).Array().Reverse(t.Machine())
+	return t.Arg(0), t.Arg(0).Array().Reverse(t.Heap())
 }
 
 func arraySlice(t *engine.Thread) (engine.Value, error) {
@@ -181,7 +181,7 @@ func mapInto(t *engine.Thread, result *engine.Array) (engine.Value, error) {
 	this, fn, count := t.Arg(0), t.Arg(1), 3
 	if c := fn.Closure(); c != nil {
 		count = len(c.Proto().Params) - 1
-	} else if arity := fn.Native().Arity; arity > 0 {
+	} else if arity := engine.NativeOf(fn).Arity; arity > 0 {
 		count = arity - 1
 	}
 	callback := t.Callback(fn, this)
@@ -223,6 +223,6 @@ func arrayFilter(t *engine.Thread) (engine.Value, error) {
 		if err != nil || !wanted.Truth() {
 			return err
 		}
-		return result.Append(t.Machine(), item)
+		return result.Append(t.Heap(), item)
 	})
 }

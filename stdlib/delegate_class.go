@@ -6,7 +6,7 @@ var classDelegate = delegate(append(rawMethods("y"),
 	builtin("getattributes", 2, "y.", classAttributes),
 	builtin("setattributes", 3, "y..", classAttributes),
 	builtin("instance", 1, "y", func(t *engine.Thread) (engine.Value, error) {
-		return engine.ValueOf(t.Arg(0).Class().Instantiate(t.Machine()))
+		return engine.ValueOf(t.Arg(0).Class().Instantiate(t.Heap()))
 	}),
 	builtin("getbase", 1, "y", classBase),
 	builtin("newmember", -3, "y", func(t *engine.Thread) (engine.Value, error) { return classNewMember(t, false) }),

@@ -15,18 +15,18 @@ var functionDelegate = delegate(
 
 var generatorDelegate = delegate(
 	builtin("getstatus", 1, "g", func(t *engine.Thread) (engine.Value, error) {
-		return t.Machine().Name(t.Arg(0).Generator().Status()), nil
+		return t.Machine().Name(engine.GeneratorOf(t.Arg(0)).Status()), nil
 	}),
 )
 
 var threadDelegate = delegate(
-	builtin("call", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.StartThread(t.Arg(0).Thread(), t.Args()[1:]) }),
-	builtin("wakeup", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.Wake(t.Arg(0).Thread(), t.Arg(1)) }),
+	builtin("call", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.StartThread(engine.ThreadOf(t.Arg(0)), t.Args()[1:]) }),
+	builtin("wakeup", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.Wake(engine.ThreadOf(t.Arg(0)), t.Arg(1)) }),
 	builtin("wakeupthrow", -2, "v.b", func(t *engine.Thread) (engine.Value, error) {
-		return t.WakeWithError(t.Arg(0).Thread(), t.Arg(1), t.NumArgs() > 2 && !t.Arg(2).Truth())
+		return t.WakeWithError(engine.ThreadOf(t.Arg(0)), t.Arg(1), t.NumArgs() > 2 && !t.Arg(2).Truth())
 	}),
 	builtin("getstatus", 1, "v", threadStatus),
-	builtin("getstackinfos", 2, "vn", func(t *engine.Thread) (engine.Value, error) { return stackInfos(t.Arg(0).Thread(), t.Arg(1)) }),
+	builtin("getstackinfos", 2, "vn", func(t *engine.Thread) (engine.Value, error) { return stackInfos(engine.ThreadOf(t.Arg(0)), t.Arg(1)) }),
 )
 
 // apply calls this on args, the first of which is the callee's this.
@@ -48,7 +48,7 @@ func functionGetRoot(t *engine.Thread) (engine.Value, error) {
 	if c == nil {
 		return nothing, engine.Errorf("closure expected")
 	}
-	return c.Root().Value(), nil
+	return c.Root.Value(), nil
 }
 
 func functionSetRoot(t *engine.Thread) (engine.Value, error) {
@@ -56,13 +56,13 @@ func functionSetRoot(t *engine.Thread) (engine.Value, error) {
 	if c == nil {
 		return nothing, engine.Errorf("closure expected")
 	}
-	c.SetRoot(t.Arg(1).Table())
+	c.Root = t.Arg(1).Table()
 	return c.Value(), nil
 }
 
 func threadStatus(t *engine.Thread) (engine.Value, error) {
 	status := "suspended"
-	switch t.Arg(0).Thread().State() {
+	switch engine.ThreadOf(t.Arg(0)).State() {
 	case engine.ThreadIdle:
 		status = "idle"
 	case engine.ThreadRunning:

@@ -18,7 +18,7 @@ func tableRawDelete(t *engine.Thread) (engine.Value, error) {
 	if err := t.Machine().ChargeBytes(len(t.Arg(1).Text())); err != nil {
 		return nothing, err
 	}
-	v, _, err := t.Arg(0).Table().Delete(t.Machine(), t.Arg(1))
+	v, _, err := t.Arg(0).Table().Delete(t.Heap(), t.Arg(1))
 	return v, err
 }
 
@@ -27,7 +27,7 @@ func tableSetDelegate(t *engine.Thread) (engine.Value, error) {
 	if table == nil {
 		return nothing, engine.Errorf("unexpected type %s", t.Arg(0).Kind())
 	}
-	return table.Value(), table.SetDelegate(t.Machine(), t.Arg(1).Table())
+	return table.Value(), table.SetDelegate(t.Heap(), t.Arg(1).Table())
 }
 
 func tableGetDelegate(t *engine.Thread) (engine.Value, error) {
@@ -105,6 +105,6 @@ func tableFilter(t *engine.Thread) (engine.Value, error) {
 			return err
 		}
 		t.Machine().ChargeKey(key)
-		return result.Put(t.Machine(), key, value)
+		return result.Put(t.Heap(), key, value)
 	})
 }

@@ -42,9 +42,9 @@ var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value,
 	this := t.Arg(0)
 	switch this.Kind() {
 	case engine.KindTable:
-		return this, this.Table().Clear(t.Machine())
+		return this, this.Table().Clear(t.Heap())
 	case engine.KindArray:
-		return this, this.Array().Resize(t.Machine(), 0)
+		return this, this.Array().Resize(t.Heap(), 0)
 	}
 	return nothing, engine.Errorf("clear only works on table and array")
 })
@@ -77,9 +77,9 @@ func rawSet(t *engine.Thread) (engine.Value, error) {
 	}
 	switch this.Kind() {
 	case engine.KindTable:
-		return this, this.Table().Put(m, key, value)
+		return this, this.Table().Put(&m.Heap, key, value)
 	case engine.KindClass:
-		_, err := this.Class().Put(m, key, value, false) // sq is silent about a locked class
+		_, err := this.Class().Put(&m.Heap, key, value, false) // sq is silent about a locked class
 		return this, err
 	}
 	if !this.Instance().Set(key, value) {

@@ -111,7 +111,7 @@ func constructFile(t *engine.Thread) (engine.Value, error) {
 		return nothing, failure{"cannot open file", err}
 	}
 	_, err = closeFile(t) // the constructor may have run before
-	this.SetData(m, f)
+	this.SetData(&m.Heap, f)
 	if f.source != nil {
 		files.handles.add(f, m.Weak(this).WeakRef())
 	}

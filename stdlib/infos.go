@@ -21,7 +21,7 @@ func newRecord(m *engine.Machine) *record {
 
 func (r *record) put(name string, v engine.Value) {
 	if key := r.text(name); r.err == nil {
-		r.err = cmp.Or(r.table.Put(r.m, key, v), r.m.Charge(1))
+		r.err = cmp.Or(r.table.Put(&r.m.Heap, key, v), r.m.Charge(1))
 	}
 }
 
@@ -77,7 +77,7 @@ func stackInfos(t *engine.Thread, level engine.Value) (engine.Value, error) {
 
 func functionInfos(t *engine.Thread) (engine.Value, error) {
 	infos := newRecord(t.Machine())
-	if native := t.Arg(0).Native(); native != nil {
+	if native := engine.NativeOf(t.Arg(0)); native != nil {
 		describeNative(infos, native)
 	} else {
 		describeClosure(infos, t.Arg(0).Closure())

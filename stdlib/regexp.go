@@ -64,7 +64,7 @@ func (class patternClass) construct(t *engine.Thread) (engine.Value, error) {
 	}
 	p, err := class.compile(m, t.Arg(1).Text())
 	if err == nil {
-		this.SetData(m, p)
+		this.SetData(&m.Heap, p)
 	}
 	return nothing, err
 }
@@ -121,10 +121,10 @@ var beginName, endName = engine.Static("begin"), engine.Static("end")
 func spanTable(m *engine.Machine, span rex.Span) (engine.Value, error) {
 	table, err := m.NewTable(0)
 	if err == nil {
-		err = table.Put(m, beginName, engine.Int(int64(span.Begin)))
+		err = table.Put(&m.Heap, beginName, engine.Int(int64(span.Begin)))
 	}
 	if err == nil {
-		err = table.Put(m, endName, engine.Int(int64(span.End)))
+		err = table.Put(&m.Heap, endName, engine.Int(int64(span.End)))
 	}
 	if err == nil {
 		err = m.Charge(1)

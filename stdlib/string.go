@@ -135,7 +135,7 @@ func countPieces(text string, separates *[256]bool) int {
 func appendString(m *engine.Machine, a *engine.Array, s string) error {
 	v, err := m.NewString(s)
 	if err == nil {
-		err = a.Append(m, v)
+		err = a.Append(&m.Heap, v)
 	}
 	if err == nil {
 		err = m.Charge(1)

@@ -32,7 +32,7 @@ func bind(fn any, first position) (engine.NativeFunc, error) {
 		}
 		return fn.bind(first), nil
 	case func(*object.Call) (object.Value, error):
-		return handle.Handle(object.Func{Run: fn}.Value()).Value().Native().Func, nil
+		return engine.NativeOf(handle.Handle(object.Func{Run: fn}.Value()).Value()).Func, nil
 	}
 	if n := nativeOf(fn); n.call != nil && first == afterThis {
 		return n.bind(first), nil

@@ -210,6 +210,6 @@ func (c *goClass) method(name string, fn any) (engine.Value, error) {
 }
 
 func (c *goClass) put(name string, v engine.Value) error {
-	_, err := c.class.Put(c.m.engine, c.m.engine.Name(name), v, true)
+	_, err := c.class.Put(&c.m.engine.Heap, c.m.engine.Name(name), v, true)
 	return err
 }

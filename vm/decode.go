@@ -144,7 +144,7 @@ func (d *decoder) value(v engine.Value, dst reflect.Value) error {
 	case v.IsNull() && (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map || kind == reflect.Func || kind == reflect.Interface):
 		dst.SetZero()
 		return nil
-	case kind == reflect.Func && v.IsCallable():
+	case kind == reflect.Func && engine.IsCallable(v):
 		return d.m.function(v, d.m.root()).store(dst)
 	case kind == reflect.Interface && typ.NumMethod() == 0:
 		return d.natural(v, dst)
@@ -184,12 +184,12 @@ func (d *decoder) special(v engine.Value, dst reflect.Value) error {
 		if v.IsNull() {
 			*p = Function{}
 			return nil
-		} else if v.IsCallable() {
+		} else if engine.IsCallable(v) {
 			*p = m.function(v, m.root())
 			return nil
 		}
 	case **Thread:
-		switch co := v.Thread(); {
+		switch co := engine.ThreadOf(v); {
 		case v.IsNull():
 			*p = nil
 			return nil

@@ -275,8 +275,8 @@ func (e *encoder) blob(data []byte) (engine.Value, error) {
 		return engine.Value{}, err
 	}
 	class, _ := m.Registry.Field(blobClassKey)
-	v, err := engine.ValueOf(class.Class().Instantiate(m))
-	v.SetData(m, &engine.Blob{Data: bytes.Clone(data)})
+	v, err := engine.ValueOf(class.Class().Instantiate(&m.Heap))
+	v.SetData(&m.Heap, &engine.Blob{Data: bytes.Clone(data)})
 	return v, err
 }
 
@@ -327,7 +327,7 @@ func (e *encoder) table(x reflect.Value) (engine.Value, error) {
 	for i, entry := range entries {
 		v, err := e.value(entry.key.Text(), entry.value)
 		if err == nil {
-			err = table.Put(e.m.engine, entry.key, v)
+			err = table.Put(&e.m.engine.Heap, entry.key, v)
 		}
 		if err == nil && table.Len() <= i {
 			err = fmt.Errorf("two keys of %v are the same to a script", x.Type())
@@ -362,7 +362,7 @@ func (e *encoder) structure(x reflect.Value) (engine.Value, error) {
 		}
 		v, err := e.value(f.name, member)
 		if err == nil {
-			err = table.Put(e.m.engine, e.m.engine.Name(f.name), v)
+			err = table.Put(&e.m.engine.Heap, e.m.engine.Name(f.name), v)
 		}
 		if err != nil {
 			return engine.Value{}, at("."+f.name, err)

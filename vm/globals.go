@@ -123,7 +123,7 @@ func (m *Machine) FunctionOf(v object.Value) Function {
 		return Function{m: m, err: err}
 	}
 	fn, err := m.takeIn(v)
-	if err == nil && !fn.IsCallable() {
+	if err == nil && !engine.IsCallable(fn) {
 		err = fmt.Errorf("cannot call %s", v.Type())
 	}
 	if err != nil {
@@ -134,7 +134,7 @@ func (m *Machine) FunctionOf(v object.Value) Function {
 
 func (m *Machine) member(holder engine.Value, path string) Function {
 	fn, this, err := m.find(holder, path)
-	if err == nil && !fn.IsCallable() {
+	if err == nil && !engine.IsCallable(fn) {
 		err = fmt.Errorf("%s: cannot call %s", path, fn.Kind())
 	}
 	if err != nil {

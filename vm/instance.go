@@ -104,7 +104,7 @@ func (m *Machine) instanceOf(p reflect.Value, owned bool) (engine.Value, error) 
 	if obj, ok := c.existing(p); ok && !owned {
 		return obj, nil
 	}
-	obj, err := engine.ValueOf(c.class.Instantiate(m.engine))
+	obj, err := engine.ValueOf(c.class.Instantiate(&m.engine.Heap))
 	if err == nil {
 		err = c.attach(obj, p, owned)
 	}
@@ -133,7 +133,7 @@ func (c *goClass) attach(obj engine.Value, p reflect.Value, owned bool) error {
 			return err
 		}
 	}
-	if err := obj.SetOwnedData(m, p.Interface(), min(size, engine.MaxObjectSize)+wrapperBytes); err != nil {
+	if err := obj.SetOwnedData(&m.Heap, p.Interface(), min(size, engine.MaxObjectSize)+wrapperBytes); err != nil {
 		return err
 	}
 	if _, ok := c.existing(p); ok { // a constructor has returned an old pointer

@@ -41,7 +41,7 @@ type cursor struct {
 }
 
 func (c *cursor) advance(t *engine.Thread) (err error) {
-	g := c.container.Generator()
+	g := engine.GeneratorOf(c.container)
 	if g == nil {
 		_, c.value, c.position, err = t.Next(c.container, c.position)
 		c.done = c.position.IsNull()
@@ -56,5 +56,5 @@ func (c *cursor) advance(t *engine.Thread) (err error) {
 
 // resumeGenerator is the frame that waits for its this to yield.
 var resumeGenerator, _ = engine.NewNative("Machine.Values", 1, "g", func(t *engine.Thread) (engine.Value, error) {
-	return t.ForwardToGenerator(t.Arg(0).Generator())
+	return t.ForwardToGenerator(engine.GeneratorOf(t.Arg(0)))
 })

@@ -97,7 +97,7 @@ func (th *Thread) ResumeContext(ctx context.Context, v any) (object.Value, error
 // parse, making it cannot fail.
 var resumeThread, _ = engine.NewNative("Thread.Resume", 0, "", func(t *engine.Thread) (engine.Value, error) {
 	th := machineOf(t).resuming
-	if th == nil || th.co != t.Arg(0).Thread() {
+	if th == nil || th.co != engine.ThreadOf(t.Arg(0)) {
 		return engine.Value{}, errNoThread
 	}
 	if th.slice > 0 {

@@ -1,45 +1,11 @@
 package engine
 
-import "cmp"
+import (
+	"cmp"
 
-// RawGet looks in obj itself: in no delegate, and through no metamethod.
-func (m *Machine) RawGet(obj, key Value) (Value, bool) {
-	m.ChargeKey(key)
-	return obj.RawGet(key)
-}
-
-// RawGet is [Machine.RawGet], free of charge.
-func (v Value) RawGet(key Value) (Value, bool) {
-	switch v.Kind() {
-	case KindTable:
-		return v.table().Get(key)
-	case KindInstance:
-		return v.instance().Get(key)
-	case KindClass:
-		return v.class().Get(key)
-	case KindArray:
-		if key.IsNumber() {
-			return v.array().Get(key.Int())
-		}
-	case KindString:
-		i, length := key.Int(), int64(v.textLen())
-		if i < 0 {
-			i += length
-		}
-		if key.IsNumber() && i >= 0 && i < length {
-			return Int(v.char(uint64(i))), true
-		}
-	}
-	return Value{}, false
-}
-
-// ChargeKey charges for comparing or hashing a long string. The next checkpoint
-// looks at the limits.
-func (m *Machine) ChargeKey(key Value) {
-	if key.isLongText() {
-		m.fuel -= int64(key.textLen() / bytesPerStep)
-	}
-}
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
 
 // Get is obj[key].
 func (t *Thread) Get(obj, key Value) (Value, error) { return t.get(obj, key, false) }
@@ -51,8 +17,8 @@ func (t *Thread) get(obj, key Value, orRoot bool) (Value, error) {
 	if found || err != nil {
 		return v, err
 	}
-	if orRoot && (!key.IsNumber() || !obj.is(KindArray) && !obj.is(KindString)) {
-		if v, found, _ = t.Lookup(t.frame.closure.root.Value(), key); found {
+	if orRoot && (!key.IsNumber() || !obj.Is(heap.KindArray) && !obj.Is(heap.KindString)) {
+		if v, found, _ = t.Lookup(t.frame.closure.Root.Value(), key); found {
 			return v, nil
 		}
 	}
@@ -70,18 +36,18 @@ func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
 	if v, found = m.RawGet(obj, key); found {
 		return v, true, nil
 	}
-	if d := obj.delegate(); d != nil {
+	if d := obj.Delegate(); d != nil {
 		if slot := m.inherited(d, key); slot != nil {
 			return slot.Strong(), true, nil
 		}
-		if v, found = m.builtin(KindTable, key); found {
+		if v, found = m.builtin(heap.KindTable, key); found {
 			return v, true, nil
 		}
-		if v, found = t.askDelegates(obj, metaGet, key); found {
+		if v, found = t.askDelegates(obj, heap.MetaGet, key); found {
 			return v, true, nil
 		}
 	}
-	if v, found, err = t.ask(obj, metaGet, key); found || err != nil {
+	if v, found, err = t.ask(obj, heap.MetaGet, key); found || err != nil {
 		return v, found, err
 	}
 	v, found = m.builtin(obj.Kind(), key)
@@ -89,16 +55,16 @@ func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
 }
 
 // inherited returns key's slot in the chain of delegates that starts at d.
-func (m *Machine) inherited(d *Table, key Value) *Value {
-	for hops := 1; d != nil; d, hops = d.delegate, hops+1 {
+func (m *Machine) inherited(d *heap.Table, key Value) *Value {
+	for hops := 1; d != nil; d, hops = d.Delegate(), hops+1 {
 		m.ChargeKey(key)
-		if slot := d.slot(key); slot != nil {
+		if slot := d.Slot(key); slot != nil {
 			return slot
 		}
-		if hops%itemsPerStep == 0 {
-			m.fuel--
+		if hops%budget.ItemsPerStep == 0 {
+			m.Fuel--
 		}
-		if m.fuel <= 0 && m.poll() != nil {
+		if m.Fuel <= 0 && m.Poll() != nil {
 			break
 		}
 	}
@@ -113,8 +79,8 @@ func (m *Machine) builtin(kind Kind, key Value) (Value, bool) {
 }
 
 // ask calls obj's _get or _set, which says "not found" by throwing null.
-func (t *Thread) ask(obj Value, which metamethod, args ...Value) (v Value, found bool, err error) {
-	fn, ok := obj.metamethod(which)
+func (t *Thread) ask(obj Value, which heap.Metamethod, args ...Value) (v Value, found bool, err error) {
+	fn, ok := obj.Metamethod(which)
 	if !ok {
 		return Value{}, false, nil
 	}
@@ -127,14 +93,14 @@ func (t *Thread) ask(obj Value, which metamethod, args ...Value) (v Value, found
 
 // askDelegates asks each of obj's chain of delegates, the farthest first. As in
 // sq, their errors count as "not found".
-func (t *Thread) askDelegates(obj Value, which metamethod, args ...Value) (Value, bool) {
-	links, err := t.m.linksWith(which, obj.delegate())
+func (t *Thread) askDelegates(obj Value, which heap.Metamethod, args ...Value) (Value, bool) {
+	links, err := t.m.linksWith(which, obj.Delegate())
 	if links == nil || err != nil {
 		return Value{}, false
 	}
-	defer t.m.drop(t.m.carry(obj, links.Value()))
-	for i := links.Len() - 1; i >= 0 && t.m.abort == nil; i-- {
-		if v, found, _ := t.ask(links.items[i], which, args...); found {
+	defer t.m.PopRoots(t.m.PushRoots(obj, links.Value()))
+	for i := links.Len() - 1; i >= 0 && t.m.Stopped() == nil; i-- {
+		if v, found, _ := t.ask(links.Items()[i], which, args...); found {
 			return v, true
 		}
 	}
@@ -143,14 +109,14 @@ func (t *Thread) askDelegates(obj Value, which metamethod, args ...Value) (Value
 
 // linksWith returns the tables in the chain from d that have a metamethod, or
 // nil if none has.
-func (m *Machine) linksWith(which metamethod, d *Table) (links *Array, err error) {
-	for hops := 0; d.delegate != nil && err == nil; d, hops = d.delegate, hops+1 {
-		if _, ok := d.Value().metamethod(which); !ok {
-			err = m.checkContextAt(hops)
+func (m *Machine) linksWith(which heap.Metamethod, d *heap.Table) (links *heap.Array, err error) {
+	for hops := 0; d.Delegate() != nil && err == nil; d, hops = d.Delegate(), hops+1 {
+		if _, ok := d.Value().Metamethod(which); !ok {
+			err = m.CheckContextAt(hops)
 		} else if links == nil {
 			links, err = m.ArrayOf([]Value{d.Value()})
 		} else {
-			err = cmp.Or(links.Append(m, d.Value()), m.checkContextAt(hops))
+			err = cmp.Or(links.Append(&m.Heap, d.Value()), m.CheckContextAt(hops))
 		}
 	}
 	return links, err
@@ -163,27 +129,27 @@ func (t *Thread) Set(obj, key, value Value) error { return t.set(obj, key, value
 func (t *Thread) set(obj, key, value Value, orRoot bool) error {
 	t.m.ChargeKey(key)
 	switch obj.Kind() {
-	case KindTable:
-		if slot := obj.table().slot(key); slot != nil {
+	case heap.KindTable:
+		if slot := obj.AsTable().Slot(key); slot != nil {
 			*slot = value
 			return nil
 		}
-		if key.IsNull() && obj.table().acceptsNullKey() {
+		if key.IsNull() && obj.AsTable().AcceptsNullKey() {
 			return nil
 		}
-	case KindInstance:
-		if obj.instance().Set(key, value) {
+	case heap.KindInstance:
+		if obj.AsInstance().Set(key, value) {
 			return nil
 		}
-	case KindArray:
+	case heap.KindArray:
 		if !key.IsNumber() {
 			return Errorf("indexing array with %s", key.Kind())
 		}
-		if !obj.array().Set(key.Int(), value) {
+		if !obj.AsArray().Set(key.Int(), value) {
 			return IndexError(key)
 		}
 		return nil
-	case KindUserData:
+	case heap.KindUserData:
 	default:
 		return Errorf("trying to set '%s'", obj.Kind())
 	}
@@ -191,20 +157,20 @@ func (t *Thread) set(obj, key, value Value, orRoot bool) error {
 }
 
 func (t *Thread) setElsewhere(obj, key, value Value, orRoot bool) error {
-	if d := obj.delegate(); d != nil && obj.is(KindTable) {
+	if d := obj.Delegate(); d != nil && obj.Is(heap.KindTable) {
 		if slot := t.m.inherited(d, key); slot != nil {
 			*slot = value
 			return nil
 		}
-		if _, done := t.askDelegates(obj, metaSet, key, value); done {
+		if _, done := t.askDelegates(obj, heap.MetaSet, key, value); done {
 			return nil
 		}
 	}
-	if _, done, err := t.ask(obj, metaSet, key, value); done || err != nil {
+	if _, done, err := t.ask(obj, heap.MetaSet, key, value); done || err != nil {
 		return err
 	}
 	if orRoot {
-		if slot := t.root.slot(key); slot != nil {
+		if slot := t.root.Slot(key); slot != nil {
 			*slot = value
 			return nil
 		}
@@ -221,32 +187,32 @@ func (t *Thread) newSlot(obj, key, value Value, static bool) error {
 	}
 	t.m.ChargeKey(key)
 	switch obj.Kind() {
-	case KindTable:
-		if slot := obj.table().slot(key); slot != nil {
+	case heap.KindTable:
+		if slot := obj.AsTable().Slot(key); slot != nil {
 			*slot = value
 			return nil
 		}
-		if obj.table().delegate == nil {
-			return obj.table().add(t.m, key, value)
+		if obj.AsTable().Delegate() == nil {
+			return obj.AsTable().Add(&t.m.Heap, key, value)
 		}
-	case KindClass:
-		ok, err := obj.class().Put(t.m, key, value, static)
+	case heap.KindClass:
+		ok, err := obj.AsClass().Put(&t.m.Heap, key, value, static)
 		if !ok {
 			return Errorf("trying to modify a class that has already been instantiated")
 		}
 		return err
-	case KindInstance:
+	case heap.KindInstance:
 	default:
 		return Errorf("indexing %s with %s", obj.Kind(), key.Kind())
 	}
-	if fn, ok := obj.metamethod(metaNewSlot); ok {
+	if fn, ok := obj.Metamethod(heap.MetaNewSlot); ok {
 		_, err := t.Call(fn, obj, key, value)
 		return err
 	}
-	if obj.is(KindInstance) {
+	if obj.Is(heap.KindInstance) {
 		return Errorf("class instances do not support the new slot operator")
 	}
-	return obj.table().add(t.m, key, value)
+	return obj.AsTable().Add(&t.m.Heap, key, value)
 }
 
 // NewMember adds a member to a class as its declaration would: through
@@ -256,8 +222,8 @@ func (t *Thread) NewMember(obj, key, value, attributes Value, static, raw bool) 
 	if class == nil {
 		return Errorf("object must be a class")
 	}
-	if fn, ok := class.metamethod(metaNewMember); ok && !raw {
-		_, err := t.Call(fn, obj, key, value, attributes, Bool(static))
+	if fn, ok := class.Metamethod(heap.MetaNewMember); ok && !raw {
+		_, err := t.Call(fn, obj, key, value, attributes, heap.Bool(static))
 		return err
 	}
 	if err := t.newSlot(obj, key, value, static); err != nil {
@@ -271,18 +237,18 @@ func (t *Thread) NewMember(obj, key, value, attributes Value, static, raw bool) 
 
 // Delete is delete obj[key].
 func (t *Thread) Delete(obj, key Value) (Value, error) {
-	if fn, ok := obj.metamethod(metaDelSlot); ok {
+	if fn, ok := obj.Metamethod(heap.MetaDelSlot); ok {
 		return t.Call(fn, obj, key)
 	}
 	switch obj.Kind() {
-	case KindTable:
+	case heap.KindTable:
 		t.m.ChargeKey(key)
-		v, found, err := obj.table().Delete(t.m, key)
+		v, found, err := obj.AsTable().Delete(&t.m.Heap, key)
 		if !found {
 			return Value{}, IndexError(key)
 		}
 		return v, err
-	case KindInstance, KindUserData:
+	case heap.KindInstance, heap.KindUserData:
 		return Value{}, Errorf("cannot delete a slot from %s", obj.Kind())
 	}
 	return Value{}, Errorf("attempt to delete a slot from a %s", obj.Kind())
@@ -294,7 +260,7 @@ func (t *Thread) Clone(v Value) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
-	if fn, ok := twin.metamethod(metaCloned); ok {
+	if fn, ok := twin.Metamethod(heap.MetaCloned); ok {
 		_, err = t.Call(fn, twin, v)
 	}
 	return twin, err
@@ -302,27 +268,12 @@ func (t *Thread) Clone(v Value) (Value, error) {
 
 func (m *Machine) copyObject(v Value) (Value, error) {
 	switch v.Kind() {
-	case KindArray:
-		return ValueOf(m.ArrayOf(v.array().items))
-	case KindTable:
-		return ValueOf(v.table().Clone(m))
-	case KindInstance:
-		twin, err := m.newInstance(v.instance().class, v.instance().fields())
-		if err == nil && twin.class.isPrivate() {
-			twin.takePrivateClass()
-		}
-		if err == nil && twin.class.hosted {
-			*twin.field(0) = Value{} // host data is for _cloned to copy
-		}
-		return ValueOf(twin, err)
+	case heap.KindArray:
+		return heap.ValueOf(m.ArrayOf(v.AsArray().Items()))
+	case heap.KindTable:
+		return heap.ValueOf(v.AsTable().Clone(&m.Heap))
+	case heap.KindInstance:
+		return heap.ValueOf(v.AsInstance().Clone(&m.Heap))
 	}
 	return Value{}, Errorf("cloning a %s", v.Kind())
-}
-
-// ValueOf turns the results of a constructor into a value and an error.
-func ValueOf[T interface{ Value() Value }](obj T, err error) (Value, error) {
-	if err != nil {
-		return Value{}, err
-	}
-	return obj.Value(), nil
 }

@@ -1,6 +1,10 @@
 package engine
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
 
 // A Blob is the Go value of an instance of the class blob. Package stdlib gives
 // it its methods; it is declared here so that the machine can index it.
@@ -12,17 +16,17 @@ type Blob struct {
 // Bytes returns the blob's own storage, which is good until its length changes.
 func (b *Blob) Bytes() []byte { return b.Data }
 
-// MemorySize implements [Sizer].
+// MemorySize implements [heap.Sizer].
 func (b *Blob) MemorySize() int { return int(unsafe.Sizeof(*b)) + cap(b.Data) }
 
 // blobByte returns the byte that v[key] reads or writes, if v is a blob whose
 // class has left the library's _get or _set in place. Otherwise it returns nil.
-func (v Value) blobByte(key Value, which metamethod) *byte {
-	if !v.is(KindInstance) || !key.isInt() || v.instance().class.accessor(which, IntrinsicGetByte, key) == nil {
+func blobByte(v, key Value, which heap.Metamethod) *byte {
+	if !v.Is(heap.KindInstance) || !key.IsInt() || accessor(v.AsInstance().Layout(), which, IntrinsicGetByte, key) == nil {
 		return nil
 	}
-	if b, ok := v.Data().(*Blob); ok && key.bits < uint64(len(b.Data)) {
-		return &b.Data[key.bits]
+	if b, ok := v.Data().(*Blob); ok && key.Bits() < uint64(len(b.Data)) {
+		return &b.Data[key.Bits()]
 	}
 	return nil
 }

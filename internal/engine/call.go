@@ -1,6 +1,12 @@
 package engine
 
-import "runtime"
+import (
+	"runtime"
+
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
+)
 
 // A signal is not a failure. It travels in an error's place to tell the loop,
 // or the caller of a native function, that control has moved.
@@ -31,7 +37,7 @@ func (m *Machine) maxNesting() int {
 	switch {
 	case runtime.GOARCH == "wasm": // JavaScript engines give it little
 		return 250
-	case m.MaxMemory > 0: // Go cannot be interrupted while it moves or scans a deep stack
+	case m.Capped(): // Go cannot be interrupted while it moves or scans a deep stack
 		return 1000
 	}
 	return 10_000
@@ -43,52 +49,50 @@ func errNativeOverflow() error { return Errorf("Native stack overflow") }
 // left for the loop to run; a native function runs at once.
 func (t *Thread) invoke(fn Value, base, n int, l link) error {
 	switch fn.Kind() {
-	case KindClosure:
-		return t.enterClosure(fn.closure(), base, n, l)
-	case KindNative:
-		return t.callNative(fn.native(), base, n, l)
+	case heap.KindClosure:
+		return t.enterClosure(fn.AsClosure(), base, n, l)
+	case heap.KindNative:
+		return t.callNative(NativeOf(fn), base, n, l)
 	}
 	return Errorf("attempt to call '%s'", fn.Kind())
 }
 
-func (t *Thread) enterClosure(c *Closure, base, n int, l link) error {
-	if n != c.fn.arity || c.env != nil {
-		if c.fn.successors != nil {
-			c = c.latest(t.m)
+func (t *Thread) enterClosure(c *heap.Closure, base, n int, l link) error {
+	if n != c.Fn.Arity || c.Env != nil {
+		if c.Fn.Successors != nil {
+			c = c.Latest(&t.m.Heap)
 		}
 		if err := t.fitArguments(c, base, n); err != nil {
 			return err
 		}
 	}
-	if err := t.needRoom(base + c.fn.size); err != nil {
+	if err := t.needRoom(base + c.Fn.Size); err != nil {
 		return err
 	}
-	f := t.push(&t.stack[base], l)
-	f.closure, f.pc = c, c.fn.entry
-	t.m.fuel -= c.fn.cost
+	t.pushClosure(c, &t.stack[base], l)
 	if t.m.stepwise {
 		t.callHook(hookCall)
 	}
-	if c.fn.generator {
+	if c.Fn.Proto.Generator {
 		return t.makeGenerator()
 	}
 	return nil
 }
 
 // fitArguments turns n arguments into the parameters of c.
-func (t *Thread) fitArguments(c *Closure, base, n int) error {
-	fn := c.fn
-	if fn.entry == nil {
-		if err := fn.prepare(t.m); err != nil {
+func (t *Thread) fitArguments(c *heap.Closure, base, n int) error {
+	fn := c.Fn
+	if fn.Entry == nil {
+		if err := fn.Prepare(&t.m.Heap); err != nil {
 			return err
 		}
 	}
-	if err := t.needRegisters(base + fn.size); err != nil {
+	if err := t.needRegisters(base + fn.Size); err != nil {
 		return err
 	}
-	params := len(fn.proto.Params)
+	params := len(fn.Proto.Params)
 	switch missing, defaults := params-n, c.Defaults(); {
-	case fn.proto.Variadic:
+	case fn.Proto.Variadic:
 		if missing > 1 {
 			return Errorf("wrong number of parameters (%d passed, at least %d required)", n, params-1)
 		}
@@ -102,8 +106,8 @@ func (t *Thread) fitArguments(c *Closure, base, n int) error {
 	default:
 		copy(t.stack[base+n:], defaults[len(defaults)-missing:])
 	}
-	if c.env != nil {
-		t.stack[base] = c.env.Value()
+	if c.Env != nil {
+		t.stack[base] = c.Env.Value()
 	}
 	t.staged = int32(base + params)
 	return nil
@@ -113,33 +117,33 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 	if err := t.needRoom(base + n); err != nil {
 		return err
 	}
-	l.count = int32(n)
+	l.args = int32(n)
 	return t.runNative(fn, &t.stack[base], l)
 }
 
-// runNative is callNative once there is room for the frame, and l has its count.
+// runNative is callNative once there is room for the frame, and l has its args.
 func (t *Thread) runNative(fn *Native, args *Value, l link) error {
-	if n := int(l.count); !fn.takes(n) || fn.refuses(args, n) || len(fn.Types) > packedTypes {
-		if err := fn.check(args.span(n)); err != nil {
+	if n := int(l.args); !fn.takes(n) || fn.refuses(args, n) || len(fn.Types) > packedTypes {
+		if err := fn.check(args.Span(n)); err != nil {
 			return err
 		}
 	}
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t)
 	}
-	f := t.push(args, l)
-	f.closure, f.native = nil, fn
+	f := t.push(nil, args, l)
+	f.native = fn
 	if !fn.env.IsNull() {
 		*f.regs = fn.env
 	}
-	t.m.fuel--
+	t.m.Fuel--
 	result, err := fn.Func(t)
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t.m.thread)
 	}
 	if f = t.frame; err == nil && f.flags == 0 { // leave, without the call
 		t.frame = f.below()
-		t.store(f.target, result)
+		t.frame.give(f.target, result)
 		return nil
 	} else if err == nil {
 		return t.leave(result)
@@ -153,8 +157,8 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 	return err
 }
 
-func (t *Thread) returnOp(in *instr) error {
-	result := t.operand(in, in.b)
+func (t *Thread) returnOp(in *ir.Word) error {
+	result, _ := t.operands(in)
 	if t.m.stepwise {
 		t.callReturnHooks(result)
 	}
@@ -165,7 +169,7 @@ func (t *Thread) returnOp(in *instr) error {
 func (t *Thread) leave(result Value) error {
 	if f := t.frame; f.flags == 0 {
 		t.frame = f.below()
-		t.store(f.target, result)
+		t.frame.give(f.target, result)
 		return nil
 	}
 	return t.deliver(t.pop(), result)
@@ -181,7 +185,7 @@ func (t *Thread) deliver(l link, result Value) error {
 		case l.flags&frameThread != 0:
 			t = t.handBack(ThreadIdle)
 		case l.flags&frameRelay == 0:
-			t.store(l.target, result)
+			t.frame.give(l.target, result)
 			return nil
 		}
 		l = t.pop()
@@ -194,107 +198,103 @@ func (m *Machine) takeResult() Value {
 	return result
 }
 
-func (t *Thread) callOp(in *instr) error {
+func (t *Thread) callOp(in *ir.Word) error {
 	f := t.frame
-	callee := *f.regs.at(in.b)
+	callee := *f.regs.At(in.B)
 	switch {
-	case callee.is(KindNative) && f != t.lastFrame:
-		return t.runNative(callee.native(), f.regs.at(in.c), link{target: in.a, count: int32(in.x)})
-	case callee.is(KindClass):
-		return t.construct(callee.class(), in)
+	case callee.Is(heap.KindNative) && f != t.lastFrame:
+		return t.runNative(NativeOf(callee), f.regs.At(in.C), link{target: in.CallTarget(), args: in.Arg1})
+	case callee.Is(heap.KindClass):
+		return t.construct(callee.AsClass(), in)
 	}
-	base, n, l := t.base()+in.c.index(), int(in.x), link{target: in.a}
-	if callee.is(KindClosure) {
-		return t.enterClosure(callee.closure(), base, n, l)
+	base, n, l := t.base()+int(in.C), int(in.Arg1), link{target: in.CallTarget()}
+	if callee.Is(heap.KindClosure) {
+		return t.enterClosure(callee.AsClosure(), base, n, l)
 	}
-	if fn, ok := callee.metamethod(metaCall); ok {
-		return t.enterMetamethod(fn, in.a, callee, t.stack[base:base+n]...)
+	if fn, ok := callee.Metamethod(heap.MetaCall); ok {
+		return t.enterMetamethod(fn, l.target, callee, t.stack[base:base+n]...)
 	}
 	return t.invoke(callee, base, n, l)
 }
 
 // construct runs a call of a class.
-func (t *Thread) construct(class *Class, in *instr) error {
-	obj, err := class.Instantiate(t.m)
+func (t *Thread) construct(class *heap.Class, in *ir.Word) error {
+	obj, err := class.Instantiate(&t.m.Heap)
 	if err != nil {
 		return err
 	}
-	t.store(in.a, obj.Value())
-	constructor := class.constructorOf()
+	t.frame.give(in.CallTarget(), obj.Value())
+	constructor := class.Constructor()
 	if constructor.IsNull() {
 		return nil
 	}
 	f := t.frame
-	args := f.regs.at(in.c)
-	args.set(objectBits, &obj.header)
-	if c := constructor.Closure(); c != nil && c.env == nil && f != t.lastFrame && t.fits(c.fn, in, args) && !t.m.stepwise {
-		f = t.push(args, link{target: noReg})
-		f.closure, f.pc = c, c.fn.entry
-		t.m.fuel -= c.fn.cost
+	args := f.regs.At(in.C)
+	args.Set(obj.Value())
+	if c := constructor.Closure(); c != nil && c.Env == nil && f != t.lastFrame && t.fits(c.Fn, in.Arg1, args) && !t.m.stepwise {
+		t.pushClosure(c, args, link{})
 		return nil
 	}
-	return t.invoke(constructor, indexOf(t.stack, args), int(in.x), link{target: noReg})
+	return t.invoke(constructor, heap.IndexOf(t.stack, args), int(in.Arg1), link{})
 }
 
-// tailCallOp runs opTailCall. What cannot take over the frame is called in the
+// tailCallOp runs a tail call. What cannot take over the frame is called in the
 // usual way, and the next instruction returns its result.
-func (t *Thread) tailCallOp(in *instr) error {
-	c := t.frame.regs.at(in.b).Closure()
-	if c == nil || c.fn.generator || c.fn.successors != nil {
+func (t *Thread) tailCallOp(in *ir.Word) error {
+	c := t.frame.regs.At(in.B).Closure()
+	if c == nil || c.Fn.Proto.Generator || c.Fn.Successors != nil {
 		return t.callOp(in)
 	}
-	from := t.base() + in.c.index()
-	if err := t.fitArguments(c, from, int(in.x)); err != nil {
+	from := t.base() + int(in.C)
+	if err := t.fitArguments(c, from, int(in.Arg1)); err != nil {
 		return err
 	}
-	f, params := t.frame, len(c.fn.proto.Params)
+	f, params := t.frame, len(c.Fn.Proto.Params)
 	t.release(f)
-	copy(f.regs.span(params), t.stack[from:])
-	f.closure, f.pc, t.staged = c, c.fn.entry, 0
-	t.m.fuel -= c.fn.cost
+	copy(f.regs.Span(params), t.stack[from:])
+	f.closure, f.pc, t.staged = c, c.Fn.Entry, 0
+	t.m.Fuel -= c.Fn.Cost
 	if t.m.stepwise {
-		f.count++
+		f.tailCalls = f.countedTailCalls() + 1
+		f.flags |= frameTailCalled
 		t.callHook(hookCall)
 	}
 	return nil
 }
 
 // enterMetamethod has the loop run fn, and put its result in register target.
-func (t *Thread) enterMetamethod(fn Value, target reg, this Value, args ...Value) error {
-	if !fn.is(KindClosure) {
+func (t *Thread) enterMetamethod(fn Value, target ir.Target, this Value, args ...Value) error {
+	if !fn.Is(heap.KindClosure) {
 		result, err := t.Call(fn, this, args...)
 		if err == nil {
-			t.store(target, result)
+			t.frame.give(target, result)
 		}
 		return err
 	}
 	base, l := t.top(), link{target: target, flags: frameMeta}
-	if t.tryEnter(fn.closure(), base, this, args, l) {
+	if t.tryEnter(fn.AsClosure(), base, this, args, l) {
 		return nil
 	}
 	if err := t.stage(base, this, args); err != nil {
 		return err
 	}
-	return t.enterClosure(fn.closure(), base, 1+len(args), l)
+	return t.enterClosure(fn.AsClosure(), base, 1+len(args), l)
 }
 
 // tryEnter is stage and enterClosure in one, if the call needs no preparation.
-func (t *Thread) tryEnter(c *Closure, base int, this Value, args []Value, l link) bool {
-	fn := c.fn
-	if fn.arity != 1+len(args) || !t.hasRoom(base+fn.size) || t.m.stepwise {
+func (t *Thread) tryEnter(c *heap.Closure, base int, this Value, args []Value, l link) bool {
+	fn := c.Fn
+	if fn.Arity != 1+len(args) || !t.hasRoom(base+fn.Size) || t.m.stepwise {
 		return false
 	}
-	if c.env != nil {
-		this = c.env.Value()
+	if c.Env != nil {
+		this = c.Env.Value()
 	}
-	f := t.push(&t.stack[base], l)
-	f.closure, f.pc = c, fn.entry
-	r := f.regs
-	r.set(this.bits, this.ref)
+	r := t.pushClosure(c, &t.stack[base], l).regs
+	r.Set(this)
 	for i := range args {
-		r.at(register(1 + i)).copy(&args[i])
+		r.Plus(1 + i).Copy(&args[i])
 	}
-	t.m.fuel -= fn.cost
 	return true
 }
 
@@ -307,8 +307,8 @@ func (t *Thread) stage(base int, this Value, args []Value) error {
 	t.staged = int32(end)
 	staged := t.stack[base:end]
 	staged[0] = this
-	if len(args) > itemsPerPoll {
-		return Copy(t.m, staged[1:], args)
+	if len(args) > budget.ItemsPerPoll {
+		return budget.Copy(&t.m.Budget, staged[1:], args)
 	}
 	for i, arg := range args {
 		staged[1+i] = arg
@@ -324,12 +324,17 @@ func (t *Thread) stage(base int, this Value, args []Value) error {
 func (t *Thread) Forward() (Value, error) {
 	n := t.NumArgs() - 1
 	callee, last := t.Arg(0).Closure(), t.Arg(n).Closure()
-	if callee == nil || last == nil || last.fn.generator || t.frame.flags != 0 {
+	if callee == nil || last == nil || last.Fn.Proto.Generator || t.frame.flags != 0 {
 		return t.forward(n)
 	}
 	base := t.base() + 1
 	t.staged = int32(base + n)
-	if err := t.enterClosure(callee, base, n, link{target: t.pop().target, count: 1}); err != nil {
+	l := link{target: t.pop().target}
+	if t.m.stepwise {
+		l.flags = frameTailCalled
+	}
+	t.frames[t.Depth()+1].tailCalls = 1
+	if err := t.enterClosure(callee, base, n, l); err != nil {
 		return Value{}, err
 	}
 	return Value{}, signalMoved
@@ -343,7 +348,7 @@ func (t *Thread) forward(n int) (Value, error) {
 		return Value{}, errNativeOverflow()
 	}
 	t.m.runs++
-	err := t.invoke(t.Arg(0), t.base()+1, n, link{target: noReg, flags: frameRelay | frameReports})
+	err := t.invoke(t.Arg(0), t.base()+1, n, link{flags: frameRelay | frameReports})
 	if t.m.runs--; err == nil {
 		err = signalMoved
 	}
@@ -365,18 +370,18 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (result Va
 	if m.runs > 0 && m.runs >= m.maxNesting() {
 		return Value{}, errNativeOverflow()
 	}
-	if m.fuel <= 0 {
-		if err := m.poll(); err != nil {
+	if m.Fuel <= 0 {
+		if err := m.Poll(); err != nil {
 			return Value{}, err
 		}
 	}
-	base, l := t.top(), link{target: noReg, flags: frameEntry | flags}
-	if m.MaxMemory > 0 && m.runs > 0 {
-		if base, err = t.carryBelow(base, fn, this, args); err != nil {
+	base, l := t.top(), link{flags: frameEntry | flags}
+	if m.runs > 0 && m.NeedsRoots() {
+		if base, err = t.pushRootsBelow(base, fn, this, args); err != nil {
 			return Value{}, err
 		}
 	}
-	if fn.is(KindClosure) && t.tryEnter(fn.closure(), base, this, args, l) {
+	if fn.Is(heap.KindClosure) && t.tryEnter(fn.AsClosure(), base, this, args, l) {
 		m.runs++
 		result, err = m.run()
 		m.runs--
@@ -393,7 +398,7 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (result Va
 	if err = t.invoke(fn, base, 1+len(args), l); err == nil {
 		result, err = m.run()
 	} else if t.pinned != pinned || signalOf(err) == signalDone {
-		result, err = m.resume(err)
+		result, err = m.runAfter(err)
 	}
 	m.runs--
 	return result, err
@@ -402,8 +407,8 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (result Va
 // callObject calls a class, or an object that has _call.
 func (t *Thread) callObject(callee, this Value, args []Value, flags frameFlags) (Value, error) {
 	if class := callee.Class(); class != nil {
-		obj, err := class.Instantiate(t.m)
-		if constructor := class.constructorOf(); err == nil && !constructor.IsNull() {
+		obj, err := class.Instantiate(&t.m.Heap)
+		if constructor := class.Constructor(); err == nil && !constructor.IsNull() {
 			_, err = t.call(constructor, obj.Value(), args, flags)
 		}
 		if err != nil {
@@ -411,8 +416,27 @@ func (t *Thread) callObject(callee, this Value, args []Value, flags frameFlags) 
 		}
 		return obj.Value(), nil
 	}
-	if fn, _ := callee.metamethod(metaCall); fn.IsFunction() {
+	if fn, _ := callee.Metamethod(heap.MetaCall); fn.IsFunction() {
 		return t.call(fn, callee, append([]Value{this}, args...), flags)
 	}
 	return Value{}, Errorf("attempt to call '%s'", callee.Kind())
+}
+
+// pushRootsBelow is a cheaper [heap.Heap.PushRoots] for what one call is given. It
+// fills the registers from index base, and returns the index of the callee's own.
+func (t *Thread) pushRootsBelow(base int, fn, this Value, args []Value) (int, error) {
+	const maxRoots = 5 // the most arguments that an operator or a callback has, through _call
+	args = args[:min(len(args), maxRoots)]
+	end := base + 2 + len(args)
+	if err := t.needRegisters(end); err != nil {
+		return 0, err
+	}
+	t.staged = int32(end)
+	r := &t.stack[base]
+	r.Set(fn)
+	r.Plus(1).Set(this)
+	for i := range args {
+		r.Plus(2 + i).Copy(&args[i])
+	}
+	return end, nil
 }

@@ -1,12 +1,17 @@
 package engine
 
+import "github.com/filbert-vm/filbert/internal/engine/heap"
+
+// State is what a resumable native function remembers between its callbacks.
+type State [4]Value
+
 // A Callback is a function that the running native function calls many times.
 // It works out once what [Thread.Call] does each time.
 type Callback struct {
 	t        *Thread
 	fn, this Value
-	direct   *Closure // fn, unless each call has to go the long way
-	base     int      // the index of its registers
+	direct   *heap.Closure // fn, unless each call has to go the long way
+	base     int           // the index of its registers
 }
 
 // Under a memory cap, carriedArgs registers lie below a callback's own. They show
@@ -18,11 +23,11 @@ const carriedArgs = 3
 // function returns.
 func (t *Thread) Callback(fn, this Value) Callback {
 	c := Callback{t: t, fn: fn, this: this, base: t.top()}
-	if t.m.MaxMemory > 0 {
+	if t.m.NeedsRoots() {
 		c.base += carriedArgs
 	}
 	closure := fn.Closure()
-	if closure != nil && closure.env == nil && t.m.runs < t.m.maxNesting() && t.needRegisters(c.base+closure.fn.size) == nil {
+	if closure != nil && closure.Env == nil && t.m.runs < t.m.maxNesting() && t.needRegisters(c.base+closure.Fn.Size) == nil {
 		c.direct = closure
 	}
 	return c
@@ -32,24 +37,22 @@ func (t *Thread) Callback(fn, this Value) Callback {
 func (c *Callback) Call(count int, x, y Value) (Value, error) {
 	t, closure := c.t, c.direct
 	m := t.m
-	if closure == nil || closure.fn.arity != 1+count || !t.hasRoom(c.base+closure.fn.size) || m.stepwise || m.fuel <= 0 {
+	if closure == nil || closure.Fn.Arity != 1+count || !t.hasRoom(c.base+closure.Fn.Size) || m.stepwise || m.Fuel <= 0 {
 		return t.Call(c.fn, c.this, []Value{x, y}[:count]...)
 	}
-	if m.MaxMemory > 0 {
+	if m.NeedsRoots() {
 		carried := (*[carriedArgs]Value)(t.stack[c.base-carriedArgs:])
-		carried[0].copy(&c.this)
-		carried[1].set(x.bits, x.ref)
-		carried[2].set(y.bits, y.ref)
+		carried[0].Copy(&c.this)
+		carried[1].Set(x)
+		carried[2].Set(y)
 	}
 	r := &t.stack[c.base]
-	f := t.push(r, link{target: noReg, flags: frameEntry})
-	f.closure, f.pc = closure, closure.fn.entry
-	r.copy(&c.this)
-	r.at(nextReg).set(x.bits, x.ref)
+	t.pushClosure(closure, r, link{flags: frameEntry})
+	r.Copy(&c.this)
+	r.Plus(1).Set(x)
 	if count > 1 {
-		r.at(2*nextReg).set(y.bits, y.ref)
+		r.Plus(2).Set(y)
 	}
-	m.fuel -= closure.fn.cost
 	m.runs++
 	result, err := m.run()
 	m.runs--

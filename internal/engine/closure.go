@@ -1,142 +1,76 @@
 package engine
 
-import "github.com/filbert-vm/filbert/bytecode"
-
-// A Closure is a script function with the variables that it has captured.
-type Closure struct {
-	header
-	fn       *function
-	env      *header // the this of every call, if the closure is bound
-	root     *Table
-	base     *Class
-	defaults *Array
-	outers   []*outer
-}
-
-// An outer is a captured variable. While its scope lasts it is open, and lives
-// in a register of the thread in closed; after that it lives in closed.
-type outer struct {
-	value  *Value
-	closed Value
-	next   *outer // the open outer below this one on the stack
-	mark   uint16
-}
-
-// allocateClosure returns a closure with room for fn's outers.
-func (m *Machine) allocateClosure(fn *function) *Closure {
-	n := len(fn.proto.Outers)
-	m.note(closureSize + n*pointerSize)
-	var c *Closure
-	if n == 0 || n > 3 {
-		c = &Closure{outers: make([]*outer, n)}
-	} else {
-		both := new(struct {
-			Closure
-			inline [3]*outer
-		})
-		c = &both.Closure
-		c.outers = both.inline[:n]
-	}
-	c.kind, c.fn = KindClosure, fn
-	return c
-}
-
-// clone copies all but the base class.
-func (c *Closure) clone(m *Machine) *Closure {
-	twin := m.allocateClosure(c.fn)
-	twin.env, twin.root, twin.defaults = c.env, c.root, c.defaults
-	copy(twin.outers, c.outers)
-	return twin
-}
-
-// Proto returns the compiled function.
-func (c *Closure) Proto() *bytecode.Proto { return c.fn.proto }
-
-// File returns the function as a file of its own, in the form that it came in.
-func (c *Closure) File() *bytecode.File {
-	file := *c.fn.unit.file
-	file.Main = c.fn.proto
-	return &file
-}
-
-// Defaults returns the default values of the last parameters.
-func (c *Closure) Defaults() []Value {
-	if c.defaults == nil {
-		return nil
-	}
-	return c.defaults.items
-}
-
-// Root returns the table in which the closure looks for globals.
-func (c *Closure) Root() *Table { return c.root }
-
-// SetRoot changes the table in which the closure looks for globals.
-func (c *Closure) SetRoot(root *Table) { c.root = root }
+import (
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
+)
 
 // Bind returns a copy of the function fn that always has env as its this.
 func (m *Machine) Bind(fn, env Value) (Value, error) {
 	if !canBind(env) {
 		return Value{}, Errorf("invalid environment")
 	}
-	if n := fn.Native(); n != nil {
-		m.note(nativeSize)
+	if n := NativeOf(fn); n != nil {
+		m.Note(nativeSize)
 		bound := *n
-		bound.header, bound.env, bound.Intrinsic = header{kind: KindNative}, env, NoIntrinsic
+		bound.Header, bound.env, bound.Intrinsic = heap.NewHeader(heap.KindNative), env, NoIntrinsic
 		return bound.Value(), nil
 	}
-	bound := fn.Closure().clone(m)
-	bound.env, bound.base = env.ref, fn.Closure().base
+	bound := fn.Closure().Clone(&m.Heap)
+	bound.Env, bound.Base = env.Ref(), fn.Closure().Base
 	return bound.Value(), nil
 }
 
 func canBind(env Value) bool {
-	return env.is(KindTable) || env.is(KindInstance) || env.is(KindClass) || env.is(KindArray)
+	return env.Is(heap.KindTable) || env.Is(heap.KindInstance) || env.Is(heap.KindClass) || env.Is(heap.KindArray)
 }
 
-func (t *Thread) closureOp(in *instr) error {
-	f := t.frame
-	fn := f.closure.fn.child(t.m, int(in.x))
-	c := t.m.allocateClosure(fn)
-	c.root = t.root
-	for i, o := range fn.proto.Outers {
-		if o.Inherited {
-			c.outers[i] = f.closure.outers[o.Index]
-		} else {
-			c.outers[i] = t.capture(f.regs.at(register(o.Index)))
+func (t *Thread) closureOp(in *ir.Word) error {
+	f, h := t.frame, &t.m.Heap
+	parent := f.closure
+	fn := parent.Fn.Child(h, int(in.Arg1))
+	c := h.NewClosure(fn, t.root)
+	captures := c.Captures()
+	for i := range captures {
+		switch o := &fn.Proto.Outers[i]; {
+		case o.Inherited:
+			captures[i] = parent.Captures()[o.Index]
+		case parent.Fn.Shared.Has(ir.Reg(o.Index)) || t.m.tracer != nil: // a debugger can assign to any variable
+			captures[i] = t.capture(f.regs.Plus(o.Index)).Value()
+		default:
+			captures[i] = *f.regs.Plus(o.Index)
 		}
-		if err := t.m.checkContextAt(i); err != nil {
+		if err := h.CheckContextAt(i); err != nil {
 			return err
 		}
 	}
-	if n := len(fn.proto.Defaults); n > 0 {
-		var err error
-		if c.defaults, err = t.m.NewArray(n, 0); err != nil {
+	if len(fn.Proto.Defaults) > 0 {
+		if err := c.MakeDefaults(h); err != nil {
 			return err
 		}
-		for i, r := range fn.proto.Defaults {
-			c.defaults.items[i] = *f.regs.at(register(r))
+		for i, r := range fn.Proto.Defaults {
+			c.Defaults()[i] = *f.regs.Plus(r)
 		}
 	}
-	if in.b != noReg {
-		env := *f.regs.at(in.b)
+	if in.C&ir.HasB != 0 {
+		env := *f.regs.At(in.B)
 		if !canBind(env) {
 			return Errorf("cannot bind a %s as environment object", env.Kind())
 		}
-		c.env = env.ref
+		c.Env = env.Ref()
 	}
-	*f.regs.at(in.a) = c.Value()
-	return t.m.ChargeItems(len(c.outers))
+	*f.regs.At(in.A) = c.Value()
+	return h.ChargeItems(len(captures))
 }
 
 // capture returns the one open outer for a register of the current frame.
-func (t *Thread) capture(variable *Value) *outer {
+func (t *Thread) capture(variable *Value) *heap.Outer {
 	link := &t.open
-	for *link != nil && (*link).value.position() > variable.position() {
-		link = &(*link).next
+	for *link != nil && (*link).Variable.Position() > variable.Position() {
+		link = &(*link).Next
 	}
-	if *link == nil || (*link).value != variable {
-		t.m.note(outerSize)
-		*link = &outer{value: variable, closed: t.Value(), next: *link}
+	if *link == nil || (*link).Variable != variable {
+		*link = t.m.NewOuter(variable, t.Value(), *link)
 	}
 	t.frame.flags |= frameCaptured
 	return *link
@@ -144,10 +78,8 @@ func (t *Thread) capture(variable *Value) *outer {
 
 // closeOuters closes the outers of the register from and of all above it.
 func (t *Thread) closeOuters(from *Value) {
-	o := t.open
-	for o != nil && o.value.position() >= from.position() {
-		o.closed = *o.value
-		o, o.value, o.next = o.next, &o.closed, nil
+	for o := t.open; o != nil && o.Variable.Position() >= from.Position(); o = t.open {
+		t.open = o.Next
+		o.Close()
 	}
-	t.open = o
 }

@@ -16,7 +16,7 @@ const (
 func (t *Thread) NewThread(body Value) *Thread {
 	registers := 8
 	if c := body.Closure(); c != nil {
-		registers = c.fn.size + 1
+		registers = c.Fn.Size + 1
 	}
 	co := t.m.newThread(t.root, registers, 3)
 	co.body, co.errorHandler, co.hook = body, t.errorHandler, t.hook
@@ -52,7 +52,7 @@ func (t *Thread) StartMethod(co *Thread, this Value, args []Value) (Value, error
 	if err != nil {
 		return Value{}, err
 	}
-	err = co.invoke(co.body, base, 1+len(args), link{target: noReg, flags: frameThread | frameReports})
+	err = co.invoke(co.body, base, 1+len(args), link{flags: frameThread | frameReports})
 	if err == nil {
 		return Value{}, signalMoved
 	}
@@ -135,8 +135,8 @@ func (t *Thread) handOver(co *Thread) error {
 // caller, which runs next.
 func (t *Thread) handBack(state ThreadState) *Thread {
 	m, caller := t.m, t.caller
-	if m.slice.thread == t {
-		m.slice = slice{}
+	if m.timeSlice.thread == t {
+		m.endTimeSlice()
 	}
 	if state == ThreadIdle {
 		t.shrink()
@@ -174,10 +174,21 @@ func (t *Thread) suspend(v Value) error {
 // a number of steps after which it pauses. The allowance ends when co stops.
 // While one is in force, another is not taken up.
 func (m *Machine) Allow(co *Thread, steps int64) {
-	if m.slice.thread == nil || m.slice.thread.caller == nil {
-		m.slice = slice{thread: co, end: m.Steps() + min(steps, 1<<62), runs: m.runs}
-		m.setFuel(min(m.fuel, steps))
+	if m.timeSlice.thread == nil || m.timeSlice.thread.caller == nil {
+		m.timeSlice = timeSlice{thread: co, runs: m.runs}
+		m.StartSlice(steps)
 	}
+}
+
+// A timeSlice is a thread's allowance of steps, which the budget counts.
+type timeSlice struct {
+	thread *Thread // nil if there is none
+	runs   int     // Go's stack must be back at this many runs for a pause
+}
+
+func (m *Machine) endTimeSlice() {
+	m.timeSlice = timeSlice{}
+	m.EndSlice()
 }
 
 // pause stops co between two instructions, along with the threads it waits for.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strconv"
 
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
@@ -38,7 +39,7 @@ func Errorf(format string, args ...any) error {
 	if len(args) > 0 {
 		format = fmt.Sprintf(format, args...)
 	}
-	return Throw(SharedString(format))
+	return Throw(heap.SharedString(format))
 }
 
 // Value returns what was thrown.
@@ -57,7 +58,7 @@ const missingVargc = "the index 'vargc' does not exist"
 
 // Message describes the thrown value, without running any script.
 func (e *Error) Message() string {
-	if e.value.isObject() {
+	if e.value.IsObject() {
 		return "uncaught " + e.value.Kind().String()
 	}
 	message := e.value.String()
@@ -101,17 +102,17 @@ func (e *Error) record(t *Thread, remaining int) {
 // describeKey returns v as sq's messages show it.
 func describeKey(v Value) string {
 	switch v.Kind() {
-	case KindString:
-		return CString(v.text()[:min(v.textLen(), 50)])
-	case KindInt:
+	case heap.KindString:
+		return heap.CString(v.AsText()[:min(v.TextLen(), 50)])
+	case heap.KindInt:
 		return v.String()
-	case KindFloat:
-		return string(ctext.AppendFloat(nil, v.float(), 14))
+	case heap.KindFloat:
+		return string(ctext.AppendFloat(nil, v.AsFloat(), 14))
 	}
 	return v.Kind().String()
 }
 
 // IndexError returns the error for a key that is not there.
 func IndexError(key Value) error {
-	return Throw(SharedString("the index '" + describeKey(key) + "' does not exist"))
+	return Throw(heap.SharedString("the index '" + describeKey(key) + "' does not exist"))
 }

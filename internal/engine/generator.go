@@ -1,10 +1,16 @@
 package engine
 
+import (
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
+)
+
 // A Generator is a call that has been taken off the stack.
 type Generator struct {
-	header
-	closure *Closure
-	pc      *instr
+	heap.Header
+	closure *heap.Closure
+	pc      *ir.Word
 	regs    []Value
 	traps   []trap
 	running bool
@@ -29,27 +35,31 @@ func (g *Generator) Dead() bool { return g.dead }
 // Go's collector is at work, each pointer cleared is a slow write.
 func (g *Generator) kill(hurry bool) {
 	if !hurry {
-		*g = Generator{header: g.header}
+		*g = Generator{Header: g.Header}
 	}
 	g.running, g.dead = false, true
 }
 
-func (f *frame) generator() *Generator { return f.kept.Value().generator() }
+func (f *frame) generator() *Generator { return heap.Cast[Generator](f.kept.Value()) }
 
 // makeGenerator returns a generator from the frame that has just been entered.
 func (t *Thread) makeGenerator() error {
-	fn := t.frame.closure.fn
-	t.m.note(generatorSize + fn.size*valueSize)
-	g := &Generator{header: header{kind: KindGenerator}, regs: make([]Value, 0, fn.size)}
-	return t.yield(g, len(fn.proto.Params), g.Value())
+	fn := t.frame.closure.Fn
+	t.m.Note(generatorSize + fn.Size*heap.ValueSize)
+	g := &Generator{Header: heap.NewHeader(heap.KindGenerator), regs: make([]Value, 0, fn.Size)}
+	return t.yield(g, len(fn.Proto.Params), g.Value())
 }
 
-func (t *Thread) yieldOp(in *instr) error {
+func (t *Thread) yieldOp(in *ir.Word) error {
 	f := t.frame
 	if f.flags&frameGenerator == 0 {
 		return Errorf("trying to yield a 'null',only genenerator can be yielded")
 	}
-	return t.yield(f.generator(), int(in.x), t.operand(in, in.b))
+	result := t.load(in.B)
+	if in.Opcode == ir.YieldConst {
+		result = f.site(in).K
+	}
+	return t.yield(f.generator(), int(in.C), result)
 }
 
 // yield moves the top frame, of whose registers the first live matter, into g.
@@ -60,30 +70,30 @@ func (t *Thread) yield(g *Generator, live int, result Value) error {
 	f := t.frame
 	g.closure, g.pc, g.running = f.closure, f.pc, false
 	if live = max(live, 1); live > cap(g.regs) { // a tail call has changed the function
-		t.m.note(live * valueSize)
+		t.m.Note(live * heap.ValueSize)
 		g.regs = make([]Value, live)
 	}
 	g.regs = g.regs[:live]
 	saved, r := g.regs, f.regs
 	for i := range saved {
-		saved[i].copy(r.at(register(i)))
+		saved[i].Copy(r.Plus(i))
 	}
 	if f.flags&frameTraps != 0 {
 		room := cap(g.traps)
 		g.traps = append(g.traps[:0], t.traps[t.firstTrap():]...)
-		t.m.note((cap(g.traps) - room) * trapSize)
-		t.m.fuel -= int64(len(g.traps) / itemsPerStep)
+		t.m.Note((cap(g.traps) - room) * trapSize)
+		t.m.Fuel -= int64(len(g.traps) / budget.ItemsPerStep)
 	}
 	f.flags &^= frameGenerator
 	return t.leave(result)
 }
 
-func (t *Thread) resumeOp(in *instr) error {
-	v := t.operand(in, in.b)
-	if !v.is(KindGenerator) {
+func (t *Thread) resumeOp(in *ir.Word) error {
+	v := t.load(in.B)
+	if !v.Is(heap.KindGenerator) {
 		return Errorf("trying to resume a '%s',only genenerator can be resumed", v.Kind())
 	}
-	return t.resume(v.Generator(), link{target: in.a})
+	return t.resume(GeneratorOf(v), link{target: in.A.Target()})
 }
 
 // resume puts g back on the stack.
@@ -94,17 +104,17 @@ func (t *Thread) resume(g *Generator, l link) error {
 	case g.Dead():
 		return Errorf("resuming dead generator")
 	}
-	fn := g.closure.fn
+	fn := g.closure.Fn
 	l.flags |= frameGenerator
 	base := t.top()
-	if err := t.needRoom(base + fn.size); err != nil {
+	if err := t.needRoom(base + fn.Size); err != nil {
 		return err
 	}
-	f := t.push(&t.stack[base], l)
-	f.closure, f.pc, f.kept = g.closure, g.pc, &g.header
+	f := t.pushClosure(g.closure, &t.stack[base], l)
+	f.pc, f.kept = g.pc, &g.Header
 	r := f.regs
 	for i, v := range g.regs {
-		r.at(register(i)).set(v.bits, v.ref)
+		r.Plus(i).Set(v)
 	}
 	for _, saved := range g.traps {
 		saved.depth = int32(t.Depth())
@@ -112,7 +122,6 @@ func (t *Thread) resume(g *Generator, l link) error {
 		f.flags |= frameTraps
 	}
 	g.traps, g.running = g.traps[:0], true
-	t.m.fuel -= fn.cost
 	if t.m.stepwise {
 		t.callHook(hookCall)
 	}
@@ -122,7 +131,7 @@ func (t *Thread) resume(g *Generator, l link) error {
 // ForwardToGenerator makes the running native function, which must return what
 // this does, a resume of g.
 func (t *Thread) ForwardToGenerator(g *Generator) (Value, error) {
-	if err := t.resume(g, link{target: noReg, flags: frameRelay}); err != nil {
+	if err := t.resume(g, link{flags: frameRelay}); err != nil {
 		return Value{}, err
 	}
 	return Value{}, signalMoved

@@ -1,29 +1,14 @@
 package engine
 
+import "github.com/filbert-vm/filbert/internal/engine/heap"
+
 // IsCallable reports whether v is a function, a class, or an object with _call.
-func (v Value) IsCallable() bool {
-	if v.IsFunction() || v.is(KindClass) {
+func IsCallable(v Value) bool {
+	if v.IsFunction() || v.Is(heap.KindClass) {
 		return true
 	}
-	fn, _ := v.metamethod(metaCall)
+	fn, _ := v.Metamethod(heap.MetaCall)
 	return fn.IsFunction()
-}
-
-// IsHosted reports whether v is an instance of a class that carries Go data,
-// whether or not it has been given any.
-func (v Value) IsHosted() bool { return v.is(KindInstance) && v.instance().class.hosted }
-
-// SetOwnedData is [Value.SetData] for a Go value of which size bytes count against
-// the memory cap. It charges no steps: whether a Go object needs a new instance
-// depends on Go's collector.
-func (v Value) SetOwnedData(m *Machine, data any, size int) error {
-	if err := m.Reserve(size); err != nil {
-		return err
-	}
-	if v.SetData(m, data) {
-		v.instance().field(0).UserData().owned = size
-	}
-	return nil
 }
 
 // Scalars is a short cut to the fields of a Go value, for the native _get and
@@ -37,33 +22,33 @@ type Scalars interface {
 // accessor returns c's _get or _set if no member hides the string or integer
 // key from it, and it is still the native function of the pair of intrinsics
 // that starts with getter. Otherwise it returns nil.
-func (c *Class) accessor(which metamethod, getter Intrinsic, key Value) *Native {
-	fn, _ := c.metamethod(which)
-	if !fn.is(KindNative) || fn.native().Intrinsic != getter+Intrinsic(which-metaGet) || !c.members.lacks(key.bits) {
+func accessor(c *heap.Class, which heap.Metamethod, getter Intrinsic, key Value) *Native {
+	fn, _ := c.Metamethod(which)
+	if !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != getter+Intrinsic(which-heap.MetaGet) || !c.Members().Lacks(key) {
 		return nil
 	}
-	return fn.native()
+	return NativeOf(fn)
 }
 
 // scalars returns the short cut that serves v[key], or nil.
-func (v Value) scalars(key Value, which metamethod) Scalars {
-	if !v.IsHosted() || !key.is(KindString) || key.isLongText() {
+func scalars(v, key Value, which heap.Metamethod) Scalars {
+	if !v.IsHosted() || !key.Is(heap.KindString) || key.IsLongText() {
 		return nil
 	}
-	if fn := v.instance().class.accessor(which, IntrinsicGetScalar, key); fn != nil {
+	if fn := accessor(v.AsInstance().Layout(), which, IntrinsicGetScalar, key); fn != nil {
 		return fn.Scalars
 	}
 	return nil
 }
 
-func (v Value) getScalar(key Value) (Value, bool) {
-	if s := v.scalars(key, metaGet); s != nil {
-		return s.GetScalar(v.Data(), key.text())
+func getScalar(v, key Value) (Value, bool) {
+	if s := scalars(v, key, heap.MetaGet); s != nil {
+		return s.GetScalar(v.Data(), key.AsText())
 	}
 	return Value{}, false
 }
 
-func (v Value) setScalar(key, value Value) bool {
-	s := v.scalars(key, metaSet)
-	return s != nil && s.SetScalar(v.Data(), key.text(), value)
+func setScalar(v, key, value Value) bool {
+	s := scalars(v, key, heap.MetaSet)
+	return s != nil && s.SetScalar(v.Data(), key.AsText(), value)
 }

@@ -4,6 +4,7 @@ import (
 	"iter"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // The events of a debug hook.
@@ -29,12 +30,12 @@ func (t *Thread) callHookAt(event int64, line int) {
 	if t.hook.IsNull() || t.inHook {
 		return
 	}
-	proto := t.frame.closure.fn.proto
+	proto := t.frame.closure.Fn.Proto
 	t.inHook = true
-	// Errors are dropped. An abort stays set, and then the hook does not run.
+	// Errors are dropped. A stop stays in force, and then the hook does not run.
 	source, _ := t.m.Literal(proto.Source)
 	name, _ := t.m.Literal(proto.Name)
-	_, _ = t.Call(t.hook, t.root.Value(), Int(event), source, Int(int64(line)), name)
+	_, _ = t.Call(t.hook, t.root.Value(), heap.Int(event), source, heap.Int(int64(line)), name)
 	t.inHook = false
 }
 
@@ -43,8 +44,8 @@ func (t *Thread) callReturnHooks(outcome Value) {
 	if t.hook.IsNull() {
 		return
 	}
-	defer t.m.drop(t.m.carry(outcome))
-	for i := t.frame.count; i >= 0 && t.m.abort == nil; i-- {
+	defer t.m.PopRoots(t.m.PushRoots(outcome))
+	for i := t.frame.countedTailCalls(); i >= 0 && t.m.Stopped() == nil; i-- {
 		t.callHook(hookReturn)
 	}
 }
@@ -52,9 +53,9 @@ func (t *Thread) callReturnHooks(outcome Value) {
 // origin returns the index in the bytecode of the instruction that a script
 // frame is at, or -1 before its first.
 func (f *frame) origin() int {
-	fn := f.closure.fn
-	if i := indexOf(fn.code, f.pc); i > 0 {
-		return int(fn.origins[i-1])
+	fn := f.closure.Fn
+	if i := heap.IndexOf(fn.Code, f.pc); i > 0 {
+		return int(fn.Origins[i-1])
 	}
 	return -1
 }
@@ -63,7 +64,7 @@ func (f *frame) describe() StackFrame {
 	if f.closure == nil {
 		return StackFrame{Function: f.native.Name, Native: true}
 	}
-	p := f.closure.fn.proto
+	p := f.closure.Fn.Proto
 	return StackFrame{Function: p.Name.Text(), Source: p.Source.Text(), Line: p.LineAt(f.origin())}
 }
 
@@ -95,7 +96,7 @@ func (l Level) Callee() Value {
 // it is at. For a native function it returns nil.
 func (l Level) Position() (proto *bytecode.Proto, pc int) {
 	if f := l.frame(); f.closure != nil {
-		return f.closure.fn.proto, f.origin()
+		return f.closure.Fn.Proto, f.origin()
 	}
 	return nil, 0
 }
@@ -106,7 +107,7 @@ func (l Level) Outers() iter.Seq2[string, *Value] {
 	return func(yield func(string, *Value) bool) {
 		proto, _ := l.Position()
 		for i := 0; proto != nil && i < len(proto.Outers); i++ {
-			if !yield(proto.Outers[i].Name, l.frame().closure.outers[i].value) {
+			if !yield(proto.Outers[i].Name, l.frame().closure.Captured(i)) {
 				return
 			}
 		}
@@ -119,7 +120,7 @@ func (l Level) Locals() iter.Seq2[string, *Value] {
 		proto, pc := l.Position()
 		for i := 0; proto != nil && i < len(proto.Locals); i++ {
 			local := proto.Locals[i]
-			if local.Start <= pc && pc <= local.End && !yield(local.Name, l.frame().regs.at(register(local.Register))) {
+			if local.Start <= pc && pc <= local.End && !yield(local.Name, l.frame().regs.Plus(local.Register)) {
 				return
 			}
 		}

@@ -11,6 +11,8 @@ import (
 	"sort"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
 // Functions yields each function of a file, the main one first.
@@ -143,19 +145,19 @@ type Arrival struct {
 
 // Step follows one [Tracer.Step]. It returns nil if nothing begins there.
 func (lt *LineTracker[T]) Step(t *Thread) (*T, Arrival) {
-	fn := t.frame.closure.fn
-	if lt.current == nil || lt.current.proto != fn.proto {
+	fn := t.frame.closure.Fn
+	if lt.current == nil || lt.current.proto != fn.Proto {
 		lt.current = lt.track(fn)
 	}
 	// An instruction stands for those before it that folding has dropped.
-	i := indexOf(fn.code, t.frame.pc) - 1
-	first, last := 0, int(fn.origins[i])
+	i := heap.IndexOf(fn.Code, t.frame.pc) - 1
+	first, last := 0, int(fn.Origins[i])
 	if i > 0 {
-		first = int(fn.origins[i-1]) + 1
+		first = int(fn.Origins[i-1]) + 1
 	}
 	at := Arrival{Call: i == 0 && !lt.looping, Turn: lt.looping}
-	lt.looping = fn.code[i].op == opLoop
-	if lt.looping && fn.proto.Code[last].Op != bytecode.OpJmp {
+	lt.looping = fn.Code[i].Op() == ir.OpLoop
+	if lt.looping && fn.Proto.Code[last].Op != bytecode.OpJmp {
 		return nil, Arrival{} // it was added for a conditional jump, out of order
 	}
 	for pc := first; pc <= last; pc++ {
@@ -165,7 +167,7 @@ func (lt *LineTracker[T]) Step(t *Thread) (*T, Arrival) {
 		}
 	}
 	if at.Turn { // the test of a for comes after the start of its line
-		lt.head[0] = int32(fn.proto.LineAt(last))
+		lt.head[0] = int32(fn.Proto.LineAt(last))
 		at.Lines = lt.head[:]
 	}
 	if at.Call || at.Turn {
@@ -177,18 +179,18 @@ func (lt *LineTracker[T]) Step(t *Thread) (*T, Arrival) {
 // Forget drops all that the tracker knows, so that Describe is asked again.
 func (lt *LineTracker[T]) Forget() { *lt = LineTracker[T]{Describe: lt.Describe} }
 
-func (lt *LineTracker[T]) track(fn *function) *trackedFunction[T] {
-	if tracked := lt.known[fn.proto]; tracked != nil {
+func (lt *LineTracker[T]) track(fn *heap.Function) *trackedFunction[T] {
+	if tracked := lt.known[fn.Proto]; tracked != nil {
 		return tracked
 	}
 	if lt.known == nil || len(lt.known) >= maxTracked {
 		lt.known = map[*bytecode.Proto]*trackedFunction[T]{}
 	}
-	file := fn.unit.file
-	tracked := &trackedFunction[T]{fn.proto, make([]int32, len(fn.proto.Code)), lt.Describe(file, fn.proto)}
-	for pc, line := range LineStarts(file, fn.proto) {
+	file := fn.Unit.File
+	tracked := &trackedFunction[T]{fn.Proto, make([]int32, len(fn.Proto.Code)), lt.Describe(file, fn.Proto)}
+	for pc, line := range LineStarts(file, fn.Proto) {
 		tracked.starts[pc] = int32(line)
 	}
-	lt.known[fn.proto] = tracked
+	lt.known[fn.Proto] = tracked
 	return tracked
 }

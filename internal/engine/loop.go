@@ -4,547 +4,520 @@ import (
 	"math"
 
 	"golang.org/x/exp/constraints"
+
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
-
-// run runs the machine until the latest entry frame returns.
-func (m *Machine) run() (Value, error) {
-	switch {
-	case !m.Model.Int32 && !m.Model.Double:
-		return loop[int64, float32](m)
-	case !m.Model.Int32:
-		return loop[int64, float64](m)
-	case !m.Model.Double:
-		return loop[int32, float32](m)
-	}
-	return loop[int32, float64](m)
-}
-
-// resume is run, after a start that ended in err.
-func (m *Machine) resume(err error) (Value, error) {
-	if result, done, err := m.settle(err); done {
-		return result, err
-	}
-	return m.run()
-}
-
-// settle deals with what the general path has returned, and with the limits. It
-// reports whether the run is over.
-func (m *Machine) settle(err error) (result Value, done bool, _ error) {
-	if err == nil {
-		err = m.checkpoint()
-	}
-	if err != nil && signalOf(err) != signalDone {
-		if err = m.unwind(err); err == nil && m.fuel <= 0 {
-			return m.settle(nil) // what was caught may have used the fuel
-		}
-	}
-	if signalOf(err) == signalDone {
-		return m.takeResult(), true, nil
-	}
-	return Value{}, err != nil, err
-}
-
-// source returns the operand r of in, which may be its constant.
-func (in *instr) source(regs *Value, r reg) *Value {
-	if r == constReg {
-		return &in.k
-	}
-	return regs.at(r)
-}
-
-// jump returns the instruction before in's target. Each turn of the loop begins
-// by stepping forward, which spares most cases a second branch.
-func (in *instr) jump() *instr { return in.target().previous() }
-
-func (in *instr) branch(taken bool) *instr {
-	if taken {
-		return in.jump()
-	}
-	return in
-}
-
-func intOrder(x, y *Value) order {
-	if int64(x.bits) < int64(y.bits) {
-		return less
-	} else if x.bits == y.bits {
-		return equal
-	}
-	return greater
-}
-
-// toFloat converts a number to the model's floats.
-func toFloat[F constraints.Float](v *Value) F {
-	if v.ref == &tags[KindInt] {
-		return F(int64(v.bits))
-	}
-	return F(math.Float64frombits(v.bits))
-}
 
 // loop is the dispatch loop, compiled once for each number model.
 //
-// Each case runs the common case of one fast form and continues. Otherwise it
+// Each case runs the common case of one opcode and continues. Otherwise it
 // changes nothing and leaves the switch, and step runs the instruction in full.
 // Work that several cases share is in the labelled blocks after the switch.
 //
-// Two rules keep it fast. The inner loop calls only what Go inlines, since a
-// real call would make every case spill its registers. And the function stays
-// small enough for Go to inline into it at all; TestLoopMakesNoCalls checks.
+// Three rules keep it fast, and loop_test.go checks them. The inner loop calls
+// only what Go inlines, since a real call would make every case spill its
+// registers. The function stays small enough for Go to inline into it at all. And
+// the few machine instructions that dispatch lie within one block of 32 bytes, so
+// wherever the linker puts the function they share a cache line.
 //
 //nolint:gocritic // if-else chains here are ordered by how often they hold
 func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) {
 	for {
 		f := m.thread.frame
-		in, r := f.pc, f.regs
+		in, r, sites := f.pc, f.regs, f.closure.Fn.Sites
 		var x, y, dst *Value
-		var outcome order
+		var s *heap.Site
+		var mode uint8 // an operator or an order
+		var outcome ir.Order
 		var err error
 		if m.stepwise {
 			goto general
 		}
-		for in = in.previous(); ; {
-			in = in.advance()
-			switch in.fast {
-			case fastNone, fastLast:
+		for in = in.Previous(); ; {
+			in = in.Advance()
+			switch in.Opcode {
+			case ir.Guard, ir.Last:
 				goto general
-			case fastSkip:
-			case fastLoad:
-				r.at(in.a).copy(&in.k)
-			case fastLoadNulls:
-				for i := range reg(in.x) {
-					r.at(in.d+i*nextReg).set(0, nil)
+			case ir.Line:
+			case ir.Load:
+				r.At(in.A).Copy(&sites.Of(in).K)
+			case ir.LoadNulls:
+				for i := range int(in.Arg1) {
+					r.At(in.A).Plus(i).Set(Value{})
 				}
-			case fastMoveMove:
-				r.at(in.a).copy(r.at(in.b))
-				in = in.next()
+			case ir.MoveMove:
+				r.At(in.A).Copy(r.At(in.B))
+				in = in.Next()
 				fallthrough
-			case fastMove:
-				r.at(in.a).copy(r.at(in.b))
-			case fastRoot:
-				r.at(in.a).set(objectBits, &f.closure.root.header)
-			case fastBase:
-				if f.closure.base == nil {
+			case ir.Move:
+				r.At(in.A).Copy(r.At(in.B))
+			case ir.Root:
+				r.At(in.A).Set(f.closure.Root.Value())
+			case ir.Base:
+				if f.closure.Base == nil {
 					goto general
 				}
-				r.at(in.a).set(objectBits, &f.closure.base.header)
-			case fastGetOuter:
-				r.at(in.a).copy(f.closure.outers[in.x].value)
-			case fastSetOuter:
-				dst, y = f.closure.outers[in.x].value, r.at(in.b)
-				goto assign
+				r.At(in.A).Set(f.closure.Base.Value())
+			case ir.GetOuter:
+				r.At(in.A).Copy(f.closure.Captured(int(in.Arg1)))
+			case ir.SetOuter:
+				f.closure.Captured(int(in.Arg1)).Copy(r.At(in.B))
+			case ir.Append:
+				if x = r.At(in.B); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(r.At(in.C)) {
+					goto general
+				}
+			case ir.AppendConst:
+				if x = r.At(in.B); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(&sites.Of(in).K) {
+					goto general
+				}
 
-			case fastAdd:
-				if x, y = r.at(in.b), r.at(in.c); x.isInt() && y.isInt() {
-					r.at(in.a).setInt(int64(I(x.bits + y.bits)))
-				} else if x.isFloat() && y.isFloat() {
-					r.at(in.a).setFloat(float64(F(x.float() + y.float())))
+			case ir.Add:
+				if x, y = r.At(in.B), r.At(in.C); x.IsInt() && y.IsInt() {
+					r.At(in.A).SetInt(int64(I(x.Bits() + y.Bits())))
+				} else if x.IsFloat() && y.IsFloat() {
+					r.At(in.A).SetFloat(float64(F(x.AsFloat() + y.AsFloat())))
 				} else {
-					goto anyArith
+					goto arithOfRegisters
 				}
-			case fastSub:
-				if x, y = r.at(in.b), r.at(in.c); x.isInt() && y.isInt() {
-					r.at(in.a).setInt(int64(I(x.bits - y.bits)))
-				} else if x.isFloat() && y.isFloat() {
-					r.at(in.a).setFloat(float64(F(x.float() - y.float())))
+			case ir.Sub:
+				if x, y = r.At(in.B), r.At(in.C); x.IsInt() && y.IsInt() {
+					r.At(in.A).SetInt(int64(I(x.Bits() - y.Bits())))
+				} else if x.IsFloat() && y.IsFloat() {
+					r.At(in.A).SetFloat(float64(F(x.AsFloat() - y.AsFloat())))
 				} else {
-					goto anyArith
+					goto arithOfRegisters
 				}
-			case fastMul:
-				if x, y = r.at(in.b), r.at(in.c); x.isInt() && y.isInt() {
-					r.at(in.a).setInt(int64(I(x.bits * y.bits)))
-				} else if x.isFloat() && y.isFloat() {
-					r.at(in.a).setFloat(float64(F(x.float() * y.float())))
+			case ir.Mul:
+				if x, y = r.At(in.B), r.At(in.C); x.IsInt() && y.IsInt() {
+					r.At(in.A).SetInt(int64(I(x.Bits() * y.Bits())))
+				} else if x.IsFloat() && y.IsFloat() {
+					r.At(in.A).SetFloat(float64(F(x.AsFloat() * y.AsFloat())))
 				} else {
-					goto anyArith
+					goto arithOfRegisters
 				}
-			case fastAddInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto anyArith
+			case ir.Arith:
+				goto arithOfRegisters
+			case ir.AddInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto arithWithConst
 				}
-				r.at(in.a).setInt(int64(I(x.bits + in.k.bits)))
-			case fastSubInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto anyArith
+				r.At(in.A).SetInt(int64(I(x.Bits() + sites.Of(in).K.Bits())))
+			case ir.SubInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto arithWithConst
 				}
-				r.at(in.a).setInt(int64(I(x.bits - in.k.bits)))
-			case fastMulInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto anyArith
+				r.At(in.A).SetInt(int64(I(x.Bits() - sites.Of(in).K.Bits())))
+			case ir.MulInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto arithWithConst
 				}
-				r.at(in.a).setInt(int64(I(x.bits * in.k.bits)))
-			case fastModInt:
-				if x = r.at(in.b); !x.isInt() || int64(x.bits) < 0 {
-					goto anyArith
+				r.At(in.A).SetInt(int64(I(x.Bits() * sites.Of(in).K.Bits())))
+			case ir.ModInt:
+				if x = r.At(in.B); !x.IsInt() || x.AsInt() < 0 {
+					goto arithWithConst
 				}
-				r.at(in.a).setInt(int64(x.bits % in.k.bits))
-			case fastArith:
-				goto anyArith
-			case fastAndInt:
-				if x = r.at(in.b); !x.isInt() {
+				r.At(in.A).SetInt(int64(x.Bits() % sites.Of(in).K.Bits()))
+			case ir.ArithConst:
+				goto arithWithConst
+			case ir.ConstArith:
+				x, y, dst, mode = &sites.Of(in).K, r.At(in.B), r.At(in.A), uint8(in.C)
+				goto arith
+			case ir.AndInt:
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				r.at(in.a).setInt(int64(x.bits & in.k.bits))
-			case fastShiftRightInt:
-				if x = r.at(in.b); !x.isInt() {
+				r.At(in.A).SetInt(int64(x.Bits() & sites.Of(in).K.Bits()))
+			case ir.ShiftRightInt:
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				r.at(in.a).setInt(int64(x.bits) >> (in.k.bits & 31))
-			case fastBitwise:
-				if x, y = in.source(r, in.b), in.source(r, in.c); !x.isInt() || !y.isInt() {
+				r.At(in.A).SetInt(x.AsInt() >> (sites.Of(in).K.Bits() & 31))
+			case ir.Bitwise:
+				x, y, mode = r.At(in.B), r.At(in.C), uint8(in.Arg1)
+				goto bits
+			case ir.BitwiseConst:
+				x, y, mode = r.At(in.B), &sites.Of(in).K, uint8(in.C)
+				goto bits
+			case ir.ConstBitwise:
+				x, y, mode = &sites.Of(in).K, r.At(in.B), uint8(in.C)
+				goto bits
+			case ir.PostIncrement:
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				r.at(in.a).setInt(int64(I(bitwise(in.mode, x.bits, y.bits, widthOf[I]()))))
-			case fastPostIncrement:
-				if x = r.at(in.b); !x.isInt() {
-					goto general
-				}
-				r.at(in.a).copy(x)
+				r.At(in.A).Copy(x)
 				fallthrough
-			case fastIncrement:
-				if x = r.at(in.b); !x.isInt() {
+			case ir.Increment:
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				x.bits = uint64(I(x.bits) + I(in.delta))
-			case fastNegate:
-				if x = r.at(in.b); x.isInt() {
-					r.at(in.a).setInt(int64(-I(x.bits)))
-				} else if x.isFloat() {
-					r.at(in.a).setFloat(-x.float())
+				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
+			case ir.Negate:
+				if x = r.At(in.B); x.IsInt() {
+					r.At(in.A).SetInt(int64(-I(x.Bits())))
+				} else if x.IsFloat() {
+					r.At(in.A).SetFloat(-x.AsFloat())
 				} else {
 					goto general
 				}
-			case fastNot:
-				r.at(in.a).setBool(!r.at(in.b).Truth())
-			case fastThreeWay:
-				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
+			case ir.Not:
+				r.At(in.A).SetBool(!r.At(in.B).Truth())
+			case ir.ThreeWay:
+				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
 					goto general
 				}
-				r.at(in.a).setInt(int64(intOrder(x, y)>>1) - 1)
-			case fastInstanceOf:
-				if x, y = r.at(in.b), r.at(in.c); !x.is(KindInstance) || &x.instance().class.header != y.ref {
+				r.At(in.A).SetInt(int64(intOrder(x, y)>>1) - 1)
+			case ir.InstanceOf:
+				if x, y = r.At(in.B), r.At(in.C); !x.Is(heap.KindInstance) || x.AsInstance().Layout() != y.AsClass() {
 					goto general
 				}
-				r.at(in.a).setBool(true)
-			case fastEqual:
+				r.At(in.A).SetBool(true)
+			case ir.TypeOf:
+				if x = r.At(in.B); x.MayHaveMetamethods() {
+					goto general
+				}
+				r.At(in.A).Set(x.Kind().Name())
+			case ir.Equals:
+				y = r.At(in.C)
 				goto equality
-			case fastCompare:
+			case ir.EqualsConst:
+				y = &sites.Of(in).K
+				goto equality
+			case ir.Compare:
+				y = r.At(in.C)
+				goto compare
+			case ir.CompareConst:
+				y = &sites.Of(in).K
 				goto compare
 
-			case fastJump:
-				in = in.jump()
-			case fastLoop:
-				m.fuel -= int64(in.k.bits)
-				if in = in.jump(); m.fuel <= 0 {
+			case ir.Jump:
+				in = in.Jump()
+			case ir.Loop:
+				m.Fuel -= in.Cost()
+				if in = in.Jump(); m.Fuel <= 0 {
 					goto checkpoint
 				}
-			case fastLoopTest:
-				m.fuel -= int64(in.k.bits)
-				if in = in.jump(); m.fuel <= 0 {
-					goto checkpoint
-				}
-				in = in.next()
-				if x, y = r.at(in.b), in.source(r, in.c); !x.isInt() || !y.isInt() {
-					goto compare
-				}
-				in = in.branch(intOrder(x, y)&in.mode != 0)
-			case fastCountTo:
-				test := in.next().target()
-				if x, y = r.at(in.b), test.source(r, test.c); !x.isInt() {
+			case ir.IncrementLoop:
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				if x.bits = uint64(I(x.bits) + I(in.delta)); !y.isInt() {
-					continue
-				}
-				m.fuel -= int64(in.next().k.bits)
-				if in = test.branch(intOrder(x, y)&test.mode != 0); m.fuel <= 0 {
-					goto checkpoint
-				}
-			case fastJumpIfFalse: // Truth is written out, or Go would compute a bool and then test it
-				if x = r.at(in.b); x.bits == 0 || x.bits == negativeZero && x.isFloat() {
-					in = in.jump()
-				}
-			case fastJumpIfTrue:
-				if x = r.at(in.b); x.bits != 0 && (x.bits != negativeZero || !x.isFloat()) {
-					in = in.jump()
-				}
-			case fastAndOr:
-				if x = r.at(in.b); x.Truth() == (in.op == opOr) {
-					r.at(in.a).copy(x)
-					in = in.jump()
-				}
-			case fastJumpEqualConst:
-				if x = r.at(in.b); x.bits != in.k.bits && !x.isFloat() {
-					break
-				} else if *x != in.k {
-					goto equality
-				}
-				in = in.jump()
-			case fastJumpUnequalConst:
-				if x = r.at(in.b); x.bits != in.k.bits && !x.isFloat() {
-					in = in.jump()
-				} else if *x != in.k {
-					goto equality
-				}
-			case fastJumpLess:
-				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) < int64(y.bits))
-			case fastJumpNotLess:
-				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) >= int64(y.bits))
-			case fastJumpGreater:
-				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) > int64(y.bits))
-			case fastJumpNotGreater:
-				if x, y = r.at(in.b), r.at(in.c); !x.isInt() || !y.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) <= int64(y.bits))
-			case fastJumpLessInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) < int64(in.k.bits))
-			case fastJumpNotLessInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) >= int64(in.k.bits))
-			case fastJumpGreaterInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) > int64(in.k.bits))
-			case fastJumpNotGreaterInt:
-				if x = r.at(in.b); !x.isInt() {
-					goto compare
-				}
-				in = in.branch(int64(x.bits) <= int64(in.k.bits))
-
-			case fastLoopForEach:
-				m.fuel -= int64(in.k.bits)
-				if in = in.jump(); m.fuel <= 0 {
-					goto checkpoint
-				}
-				in = in.next()
+				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
+				in = in.Next()
 				fallthrough
-			case fastForEach:
-				x, dst = r.at(in.b), r.at(in.d)
-				position := dst.at(2 * nextReg)
-				i := position.bits
-				if x.IsNull() || !position.isInt() && !position.IsNull() {
+			case ir.LoopTest:
+				m.Fuel -= in.Cost()
+				if in = in.Jump(); m.Fuel <= 0 {
+					goto checkpoint
+				}
+				in = in.Next()
+				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+					goto compareRegisters
+				} else if intOrder(x, y)&in.JumpOrder() != 0 {
+					in = in.Jump()
+				}
+			case ir.IncrementLoopInt:
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				switch x.ref.kind {
-				case KindArray:
-					items := x.array().items
+				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
+				in = in.Next()
+				fallthrough
+			case ir.LoopTestInt:
+				m.Fuel -= in.Cost()
+				if in = in.Jump(); m.Fuel <= 0 {
+					goto checkpoint
+				}
+				in = in.Next()
+				if x = r.At(in.B); !x.IsInt() {
+					goto compareWithConst
+				} else if intOrder(x, sites.OfJump(in))&in.JumpOrder() != 0 {
+					in = in.ConstJump()
+				}
+			case ir.JumpIfFalse: // Truth is written out, or Go would compute a bool and then test it
+				if x = r.At(in.B); x.Bits() == 0 || x.Bits() == heap.NegativeZero && x.IsFloat() {
+					in = in.Jump()
+				}
+			case ir.JumpIfTrue:
+				if x = r.At(in.B); x.Bits() != 0 && (x.Bits() != heap.NegativeZero || !x.IsFloat()) {
+					in = in.Jump()
+				}
+			case ir.And, ir.Or:
+				if x = r.At(in.B); x.Truth() == (in.Opcode == ir.Or) {
+					r.At(in.A).Copy(x)
+					in = in.Jump()
+				}
+			case ir.JumpEquals:
+				y = r.At(in.C)
+				goto equality
+			case ir.JumpEqualsConst:
+				y = sites.OfJump(in)
+				goto equality
+			case ir.JumpIfConst:
+				if x, y = r.At(in.B), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+					break
+				} else if *x != *y {
+					goto equality
+				}
+				in = in.ConstJump()
+			case ir.JumpUnlessConst:
+				if x, y = r.At(in.B), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+					in = in.ConstJump()
+				} else if *x != *y {
+					goto equality
+				}
+			case ir.JumpCompare:
+				goto compareRegisters
+			case ir.JumpLess:
+				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+					goto compare
+				} else if x.AsInt() < y.AsInt() {
+					in = in.Jump()
+				}
+			case ir.JumpNotLess:
+				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+					goto compare
+				} else if x.AsInt() >= y.AsInt() {
+					in = in.Jump()
+				}
+			case ir.JumpGreater:
+				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+					goto compare
+				} else if x.AsInt() > y.AsInt() {
+					in = in.Jump()
+				}
+			case ir.JumpNotGreater:
+				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+					goto compare
+				} else if x.AsInt() <= y.AsInt() {
+					in = in.Jump()
+				}
+			case ir.JumpCompareConst:
+				goto compareWithConst
+			case ir.JumpLessInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto compareWithConst
+				} else if x.AsInt() < sites.OfJump(in).AsInt() {
+					in = in.ConstJump()
+				}
+			case ir.JumpNotLessInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto compareWithConst
+				} else if x.AsInt() >= sites.OfJump(in).AsInt() {
+					in = in.ConstJump()
+				}
+			case ir.JumpGreaterInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto compareWithConst
+				} else if x.AsInt() > sites.OfJump(in).AsInt() {
+					in = in.ConstJump()
+				}
+			case ir.JumpNotGreaterInt:
+				if x = r.At(in.B); !x.IsInt() {
+					goto compareWithConst
+				} else if x.AsInt() <= sites.OfJump(in).AsInt() {
+					in = in.ConstJump()
+				}
+
+			case ir.LoopForEach:
+				m.Fuel -= in.Cost()
+				if in = in.Jump(); m.Fuel <= 0 {
+					goto checkpoint
+				}
+				in = in.Next()
+				fallthrough
+			case ir.ForEach:
+				x, dst = r.At(in.B), r.At(in.A)
+				position := dst.Plus(2)
+				i := position.Bits()
+				if !position.IsInt() && !position.IsNull() {
+					goto general
+				}
+				switch x.Kind() {
+				case heap.KindArray:
+					items := x.AsArray().Items()
 					if i >= uint64(len(items)) {
-						in = in.jump()
+						in = in.Jump()
 						continue
-					} else if items[i].bits == weakBits {
+					} else if items[i].MayBeWeak() {
 						goto general
 					}
-					dst.at(nextReg).copy(&items[i])
-					dst.setInt(int64(i))
-				case KindString:
-					if i >= uint64(x.textLen()) {
-						in = in.jump()
+					dst.Plus(1).Copy(&items[i])
+					dst.SetInt(int64(i))
+				case heap.KindString:
+					if i >= uint64(x.TextLen()) {
+						in = in.Jump()
 						continue
 					}
-					dst.at(nextReg).setInt(x.char(i))
-					dst.setInt(int64(i))
-				case KindTable:
-					var n *node
-					if n, i = x.table().nearby(i); n == nil || n.value.bits == weakBits {
+					dst.Plus(1).SetInt(x.Char(i))
+					dst.SetInt(int64(i))
+				case heap.KindTable:
+					var n *heap.Node
+					if n, i = x.AsTable().Nearby(i); n == nil {
+						if !x.AsTable().EndsAt(i) {
+							goto general
+						}
+						in = in.Jump()
+						continue
+					} else if y = x.AsTable().Variable(n); y.MayBeWeak() {
 						goto general
 					}
-					dst.copy(&n.key)
-					dst.at(nextReg).copy(&n.value)
+					dst.Copy(n.Key())
+					dst.Plus(1).Copy(y)
 				default:
 					goto general
 				}
-				position.setInt(int64(i + 1))
-				in = in.next()
-			case fastPostForEach:
-				if x = r.at(in.b); !x.is(KindGenerator) || x.generator().Dead() {
+				position.SetInt(int64(i + 1))
+				in = in.Next()
+			case ir.PostForEach:
+				if x = r.At(in.B); !x.Is(heap.KindGenerator) || (*Generator)(x.Pointer()).dead {
 					goto general
 				}
 
-			case fastGetItem:
-				y = &in.k
+			case ir.GetInt:
+				y = &sites.Of(in).K
 				goto index
-			case fastGetIndex:
-				y = r.at(in.c)
+			case ir.GetIndex:
+				y = r.At(in.C)
 				goto index
-			case fastLoadSetIndex:
-				r.at(in.a).copy(&in.k)
-				in = in.next()
+			case ir.SetInt:
+				x, y = r.At(in.B), &sites.Of(in).K
+				goto setIndex
+			case ir.LoadSetIndex:
+				r.At(in.A).Copy(&sites.Of(in).K)
+				in = in.Next()
 				fallthrough
-			case fastSetIndex:
-				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindArray) || !y.isInt() || y.bits >= uint64(len(x.array().items)) {
-					goto entry
-				}
-				dst = &x.array().items[y.bits]
-				goto write
-			case fastNewSlot:
-				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || !y.isInt() && (!y.is(KindString) || y.textLen() >= bytesPerStep) {
-					goto entry
-				}
-				if dst = x.table().tryAdd(y); dst == nil {
-					goto entry
-				}
-				goto write
-			case fastExists:
-				if x, y = r.at(in.b), in.source(r, in.c); !x.is(KindTable) || y.IsNull() || y.isFloat() {
-					goto general
-				}
-				n := x.table().candidate(y.bits)
-				if n.key != *y && !x.table().rulesOut(n, y.bits) {
-					goto general
-				}
-				r.at(in.a).setBool(n.key.bits == y.bits)
-			case fastAppend:
-				if !r.at(in.b).tryAppend(in.source(r, in.c)) {
-					goto general
-				}
+			case ir.SetIndex:
+				x, y = r.At(in.B), r.At(in.C)
+				goto setIndex
+			case ir.UpdateInt:
+				s = sites.Of(in)
+				y = &s.K
+				goto updateIndex
+			case ir.UpdateIndex:
+				s, y = sites.Of(in), r.At(in.C)
+				goto updateIndex
+			case ir.NewSlotConst:
+				y = &sites.Of(in).K
+				goto newSlot
+			case ir.NewSlot:
+				y = r.At(in.C)
+				goto newSlot
+			case ir.ExistsConst:
+				y = &sites.Of(in).K
+				goto exists
+			case ir.Exists:
+				y = r.At(in.C)
+				goto exists
 
-			case fastGetField:
-				if x = r.at(in.b); !x.is(KindInstance) || !x.instance().class.hasField(in) {
+			case ir.GetField:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasField(s) {
 					goto member
 				}
-				if y = x.instance().field(in.x); y.bits == weakBits {
-					goto general
+				if y = x.AsInstance().Field(s.Guess); y.MayBeWeak() {
+					goto found
 				}
-				r.at(in.a).copy(y)
-			case fastGetSlot:
-				if x = r.at(in.b); !x.is(KindTable) || !x.table().hasSlot(in) {
+				r.At(in.A).Copy(y)
+			case ir.GetSlot:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
 					goto member
 				}
-				if y = &x.table().nodes[in.x].value; y.bits == weakBits {
-					goto general
+				if y = x.AsTable().Variable(x.AsTable().Guessed(s)); y.MayBeWeak() {
+					goto found
 				}
-				r.at(in.a).copy(y)
-			case fastMethod:
-				if x = r.at(in.b); !x.is(KindInstance) || !x.instance().class.hasMethod(in) {
+				r.At(in.A).Copy(y)
+			case ir.MethodOfClass:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasMethod(s) {
 					goto member
 				}
-				y = &x.instance().class.methods[in.x].value
-				r.at(in.d).copy(x)
-				r.at(in.a).copy(y)
-			case fastSlotMethod:
-				if x = r.at(in.b); !x.is(KindTable) || !x.table().hasSlot(in) {
+				y = x.AsInstance().Layout().Method(s.Guess)
+				r.At(in.C).Copy(x)
+				r.At(in.A).Copy(y)
+			case ir.MethodSlot:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
 					goto member
 				}
-				y = &x.table().nodes[in.x].value
+				y = x.AsTable().Variable(x.AsTable().Guessed(s))
 				goto found
-			case fastLen:
-				if x = r.at(in.b); x.is(KindArray) {
-					m.fuel--
-					length := x.array().Len()
-					r.at(in.d).copy(x)
-					r.at(in.a).setInt(int64(length))
-					in = in.next()
-					break
+			case ir.MethodLenCall:
+				if n := r.At(in.B).SequenceLength(); n >= 0 {
+					r.At(in.A).SetInt(int64(n))
+					in = in.Next()
+					goto charge
 				}
 				fallthrough
-			case fastBuiltin:
-				if x = r.at(in.b); !x.is(Kind(in.mode)) {
+			case ir.MethodBuiltin:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(s.Builtin) {
 					goto member
 				}
-				y = &m.delegates[in.mode].nodes[in.x].value
-				goto found
-			case fastMember:
-				x = r.at(in.b)
+				y = m.delegates[s.Builtin].Guessed(s).Value()
+				r.At(in.C).Copy(x)
+				r.At(in.A).Copy(y)
+			case ir.GetMember, ir.MethodMember:
+				x, s = r.At(in.B), sites.Of(in)
 				goto member
-			case fastSetField:
-				if x = r.at(in.b); !x.is(KindInstance) || !x.instance().class.hasField(in) {
+			case ir.SetField:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasField(s) {
 					goto general
 				}
-				dst, y = x.instance().field(in.x), r.at(in.d)
-				goto assign
-			case fastSetSlot:
-				if x, y = r.at(in.b), &in.k; !x.is(KindTable) || !x.table().hasSlot(in) {
-					goto entry
+				x.AsInstance().Field(s.Guess).Copy(r.At(in.A))
+			case ir.SetSlot, ir.NewSlotAgain:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
+					y = &s.K
+					goto setEntry
 				}
-				dst, y = &x.table().nodes[in.x].value, r.at(in.d)
-				goto assign
-			case fastUpdateField:
-				if x = r.at(in.b); !x.is(KindInstance) || !x.instance().class.hasField(in) {
+				x.AsTable().Variable(x.AsTable().Guessed(s)).Copy(r.At(in.A))
+			case ir.UpdateField:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasField(s) {
 					goto general
 				}
-				dst = x.instance().field(in.x)
+				dst = x.AsInstance().Field(s.Guess)
 				goto update
-			case fastUpdateSlot:
-				if x, y = r.at(in.b), &in.k; !x.is(KindTable) || !x.table().hasSlot(in) {
-					goto entry
+			case ir.UpdateSlot:
+				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
+					y = &s.K
+					goto updateIndex
 				}
-				dst = &x.table().nodes[in.x].value
+				dst = x.AsTable().Variable(x.AsTable().Guessed(s))
 				goto update
 
-			case fastLoadCall, fastMoveCall:
-				r.at(in.a).copy(in.source(r, in.b))
-				in = in.next()
-				fallthrough
-			case fastCall:
-				if x = r.at(in.b); !x.is(KindClosure) {
+			case ir.LoadCall:
+				r.At(in.A).Copy(&sites.Of(in).K)
+				in = in.Next()
+				goto call
+			case ir.MoveCall:
+				r.At(in.A).Copy(r.At(in.B))
+				in = in.Next()
+				goto call
+			case ir.Call:
+				goto call
+			case ir.TailCall:
+				if x = r.At(in.B); !x.Is(heap.KindClosure) {
 					goto intrinsic
 				}
-				c, args := x.closure(), r.at(in.c)
-				if f == m.thread.lastFrame || !m.thread.fits(c.fn, in, args) {
+				c := x.AsClosure()
+				if c.Env != nil || f.flags&(frameCaptured|frameTraps) != 0 || !m.thread.fits(c.Fn, in.Arg1, r) {
 					goto general
 				}
-				if c.env != nil {
-					args.set(objectBits, c.env)
+				for i := range int(in.Arg1) {
+					r.Plus(i).Copy(r.At(in.C).Plus(i))
 				}
-				f.pc = in.next()
-				f = f.above()
-				f.regs, f.closure, f.link = args, c, link{target: in.a}
-				in, r = c.fn.entry.previous(), args
-				if m.fuel -= c.fn.cost; m.fuel <= 0 {
+				f.closure, in, sites = c, c.Fn.Entry.Previous(), c.Fn.Sites
+				if m.Fuel -= c.Fn.Cost; m.Fuel <= 0 {
 					goto checkpoint
 				}
-			case fastTailCall:
-				if x = r.at(in.b); !x.is(KindClosure) {
-					goto intrinsic
-				}
-				c := x.closure()
-				if c.env != nil || f.flags&(frameCaptured|frameTraps) != 0 || !m.thread.fits(c.fn, in, r) {
-					goto general
-				}
-				for i := range reg(in.x) {
-					r.at(i * nextReg).copy(r.at(in.c + i*nextReg))
-				}
-				f.closure, in = c, c.fn.entry.previous()
-				if m.fuel -= c.fn.cost; m.fuel <= 0 {
-					goto checkpoint
-				}
-			case fastReturn:
-				x = in.source(r, in.b)
-				if f.flags != 0 {
-					if f.flags&^(framePins|frameReports) != 0 {
-						goto general
-					}
-					if m.thread.pinned--; f.flags&frameEntry != 0 {
-						m.thread.frame = f.below()
-						return *x, nil
-					}
-				}
-				target := f.target
-				f = f.below()
-				in, r = f.pc.previous(), f.regs
-				if target != noReg {
-					r.at(target).copy(x)
-				}
-			case fastPushTrap:
+			case ir.ReturnConst:
+				x = &sites.Of(in).K
+				goto leave
+			case ir.Return:
+				x = r.At(in.B)
+				goto leave
+			case ir.PushTrap:
 				if !m.thread.tryPushTrap(f, in) {
 					goto general
 				}
-			case fastPopTrap:
-				if in.x != 1 || !m.thread.tryPopTrap(f) {
+			case ir.PopTrap:
+				if in.Arg1 != 1 || !m.thread.tryPopTrap(f) {
 					goto general
 				}
 			default:
@@ -552,228 +525,300 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			}
 			continue
 
-		write: // set or update the variable dst
-			if in.op < opSet {
-				goto update
-			}
-			y = r.at(in.d)
-		assign: // *dst = *y, which is also the result
-			dst.copy(y)
-			if in.a != noReg {
-				r.at(in.a).copy(y)
-			}
-			continue
-
-		update: // the variable dst, in place
-			if in.d != noReg {
-				x, y = dst, r.at(in.d)
-				goto arith
-			}
-			if !dst.isInt() {
-				goto general
-			}
-			{
-				old := dst.bits
-				dst.bits = uint64(I(old) + I(in.delta))
-				if in.op != opPostfix {
-					old = dst.bits
-				}
-				if in.a != noReg {
-					r.at(in.a).setInt(int64(old))
-				}
-			}
-			continue
-
-		anyArith:
-			x, y, dst = in.source(r, in.b), in.source(r, in.c), r.at(in.a)
-		arith: // *dst = *x mode *y
-			if op := metamethod(in.mode); x.isInt() && y.isInt() {
-				if op >= metaDiv && int64(y.bits) <= 0 {
+		call:
+			if x = r.At(in.B); x.Is(heap.KindClosure) {
+				c, args := x.AsClosure(), r.At(in.C)
+				if f == m.thread.lastFrame || !m.thread.fits(c.Fn, in.Arg1, args) {
 					goto general
 				}
-				dst.setInt(int64(I(intArith(op, int64(x.bits), int64(y.bits)))))
-			} else if x.IsNumber() && y.IsNumber() && op != metaModulo {
-				dst.setFloat(float64(floatArith(op, toFloat[F](x), toFloat[F](y))))
-			} else {
-				goto general
-			}
-			if in.op == opUpdate && in.a != noReg {
-				r.at(in.a).copy(dst)
-			}
-			continue
-
-		equality:
-			x, y, outcome = r.at(in.b), in.source(r, in.c), greater
-			if x.isFloat() || y.isFloat() {
-				if x.IsNumber() && y.IsNumber() && toFloat[F](x) == toFloat[F](y) {
-					outcome = equal
+				if c.Env != nil {
+					args.Set(c.Env.Value())
 				}
-			} else if *x == *y {
-				outcome = equal
-			} else if x.bits == y.bits && x.is(KindString) {
-				goto general
-			}
-			goto decided
-
-		compare:
-			if x, y = r.at(in.b), in.source(r, in.c); x.isInt() && y.isInt() {
-				outcome = intOrder(x, y)
-			} else if !x.IsNumber() || !y.IsNumber() {
-				goto general
-			} else if a, b := toFloat[F](x), toFloat[F](y); a < b {
-				outcome = less
-			} else if a > b {
-				outcome = greater
-			} else if *x == *y || a == b && x.ref != y.ref {
-				outcome = equal
-			} else {
-				goto general
-			}
-		decided: // store or jump by outcome
-			if in.a == noReg {
-				in = in.branch(outcome&in.mode != 0)
+				f.pc = in.Next()
+				f = f.push(c, args, link{target: in.CallTarget()})
+				in, r, sites = c.Fn.Entry.Previous(), args, c.Fn.Sites
+				if m.Fuel -= c.Fn.Cost; m.Fuel <= 0 {
+					goto checkpoint
+				}
 				continue
 			}
-			r.at(in.a).setBool(outcome&in.mode != 0)
-			continue
-
-		index: // read b[*y]
-			if x = r.at(in.b); x.is(KindArray) && y.isInt() && y.bits < uint64(len(x.array().items)) {
-				y = &x.array().items[y.bits]
-				goto found
-			}
-			if x.is(KindString) && y.isInt() && y.bits < uint64(x.textLen()) && in.d == noReg {
-				r.at(in.a).setInt(x.char(y.bits))
-				continue
-			}
-		entry: // read or write (*x)[*y], if *x is a table that has it
-			if !x.is(KindTable) || y.IsNull() {
-				goto general
-			} else if n := x.table().candidate(y.bits); n.key != *y {
-				goto general
-			} else if dst = &n.value; in.op <= opMethod {
-				y = dst
-				goto found
-			}
-			goto write
-
-		member: // read the name k from *x, without a good guess
-			switch x.Kind() {
-			case KindInstance, KindClass:
-				var class *Class
-				if x.ref.kind == KindInstance {
-					class = x.instance().class
-				} else {
-					class = x.class()
-				}
-				n := class.members.candidate(in.k.bits)
-				if n.key == in.k {
-					if position, isField := memberPosition(n.value); !isField {
-						y = &class.methods[position].value
-					} else if x.ref.kind == KindInstance {
-						y = x.instance().field(position)
-					} else {
-						goto general
-					}
-					goto found
-				}
-				if !class.members.rulesOut(n, in.k.bits) || class.metamethods[metaGet] != nil {
-					goto general
-				}
-			case KindTable:
-				for link := x.table(); link != nil; link = link.delegate {
-					n := link.candidate(in.k.bits)
-					if n.key == in.k {
-						y = &n.value
-						goto found
-					}
-					if !link.rulesOut(n, in.k.bits) {
-						goto general
-					}
-					if getBits := metamethodNames[metaGet].bits; link != x.table() {
-						if m.fuel--; m.fuel <= 0 || !link.rulesOut(link.candidate(getBits), getBits) {
-							goto general
-						}
-					}
-				}
-			default:
-				goto general
-			}
-			if Kind(in.mode) == r.at(in.b).ref.kind {
-				y = &m.delegates[in.mode].nodes[in.x].value
-			} else if n := f.closure.root.candidate(in.k.bits); n.key == in.k && in.b == 0 && in.delta == 0 {
-				y = &n.value
-			} else {
-				goto general
-			}
-		found: // *y is the member of b
-			if y.bits == weakBits {
-				goto general
-			}
-			if in.d != noReg {
-				r.at(in.d).copy(r.at(in.b))
-			}
-			r.at(in.a).copy(y)
-			continue
-
 		intrinsic: // call *x, if it is a library function with a short common case
-			if !x.is(KindNative) || in.x > 2 {
+			if !x.Is(heap.KindNative) || in.Arg1 > 2 {
 				goto general
 			}
 			{
 				var result Value
 				// last is the argument of a function, or the this of a method.
-				switch this, last := r.at(in.c), r.at(in.c+reg(in.x-1)*nextReg); x.native().intrinsic(in.x) {
+				switch this, last := r.At(in.C), r.At(in.C).Plus(int(in.Arg1)-1); (*Native)(x.Pointer()).intrinsic(in.Arg1, this) {
 				case IntrinsicLen:
-					if result = this.length(); result.IsNull() {
-						goto general
-					}
+					result = heap.Int(int64(this.Length()))
 				case IntrinsicAppend:
-					if result = *this; !this.tryAppend(last) {
+					if result = *this; !this.AsArray().TryAppend(last) {
 						goto general
 					}
 				case IntrinsicToFloat:
 					if !last.IsNumber() {
 						goto general
 					}
-					result = Float(float64(toFloat[F](last)))
+					result = heap.Float(float64(toFloat[F](last)))
 				case IntrinsicToInteger:
-					if !last.isFloat() || !(math.Abs(last.float()) < math.MaxInt32) {
+					if !last.IsFloat() || !(math.Abs(last.AsFloat()) < math.MaxInt32) {
 						goto general
 					}
-					result = Int(int64(last.float()))
+					result = heap.Int(int64(last.AsFloat()))
 				case IntrinsicAbs:
-					if !last.isInt() {
+					if !last.IsInt() {
 						goto general
 					}
-					result = Int(int64(max(I(last.bits), -I(last.bits))))
+					result = heap.Int(int64(max(I(last.Bits()), -I(last.Bits()))))
 				case IntrinsicFabs:
-					if !last.isFloat() {
+					if !last.IsFloat() {
 						goto general
 					}
-					result = Float(math.Abs(last.float()))
+					result = heap.Float(math.Abs(last.AsFloat()))
 				case IntrinsicSqrt:
-					if !last.IsNumber() || int64(last.bits) < 0 {
+					if !last.IsNumber() || last.AsInt() < 0 {
 						goto general
 					}
-					result = Float(float64(F(math.Sqrt(float64(toFloat[F](last))))))
+					result = heap.Float(float64(F(math.Sqrt(float64(toFloat[F](last))))))
 				default:
 					goto general
 				}
-				m.fuel--
-				if in.a != noReg {
-					r.at(in.a).set(result.bits, result.ref)
+				f.give(in.CallTarget(), result)
+			}
+		charge: // the step of a native function
+			if m.Fuel--; m.Fuel <= 0 {
+				goto checkpoint
+			}
+			continue
+
+		leave: // return *x
+			if f.flags != 0 {
+				if f.flags&^(frameEntry|frameMeta|frameReports) != 0 {
+					goto general
+				}
+				if m.thread.pinned--; f.flags&frameEntry != 0 {
+					m.thread.frame = f.below()
+					return *x, nil
 				}
 			}
+			{
+				target := f.target
+				f = f.below()
+				in, r, sites = f.pc.Previous(), f.regs, f.closure.Fn.Sites
+				f.give(target, *x)
+			}
+			continue
+
+		updateIndex: // update b[*y]
+			if x = r.At(in.B); x.Is(heap.KindArray) && y.IsInt() && y.Bits() < uint64(x.AsArray().Len()) {
+				dst = &x.AsArray().Items()[y.Bits()]
+			} else if !x.Is(heap.KindTable) || y.IsNull() {
+				goto general
+			} else if n := x.AsTable().Candidate(y.Bits()); !n.Holds(y) {
+				goto general
+			} else {
+				dst = x.AsTable().Variable(n)
+			}
+		update: // the variable dst, in place
+			if s.Update.Kind&ir.ByDelta == 0 {
+				x, y, mode = dst, r.At(s.Update.Slot()), uint8(s.Update.Operator)
+				if s.Update.Kind != 0 {
+					goto general
+				}
+				goto arith
+			}
+			if !dst.IsInt() {
+				goto general
+			}
+			{
+				result := dst.AsInt()
+				if dst.ChangeInt(int64(I(result) + I(s.Update.Delta()))); s.Update.Kind&ir.GivesNew != 0 {
+					result = dst.AsInt()
+				}
+				if s.Update.Kind != ir.ByDelta {
+					r.At(in.A).SetInt(result)
+				}
+			}
+			continue
+
+		arithWithConst:
+			x, y, dst, mode = r.At(in.B), &sites.Of(in).K, r.At(in.A), uint8(in.C)
+			goto arith
+		arithOfRegisters:
+			x, y, dst, mode = r.At(in.B), r.At(in.C), r.At(in.A), uint8(in.Arg1)
+		arith: // *dst = *x mode *y
+			if op := ir.OperatorIn(mode); x.IsInt() && y.IsInt() {
+				if op >= ir.Divide && y.AsInt() <= 0 {
+					goto general
+				}
+				dst.SetInt(int64(I(intArith(op, x.AsInt(), y.AsInt()))))
+			} else if x.IsNumber() && y.IsNumber() && op != ir.Modulo {
+				dst.SetFloat(float64(floatArith(op, toFloat[F](x), toFloat[F](y))))
+			} else {
+				goto general
+			}
+			continue
+
+		bits: // a = *x mode *y
+			if !x.IsInt() || !y.IsInt() {
+				goto general
+			}
+			r.At(in.A).SetInt(int64(I(bitwise(ir.Operator(mode), x.Bits(), y.Bits(), widthOf[I]()))))
+			continue
+
+		equality: // of b and *y
+			x, outcome = r.At(in.B), ir.Greater
+			if x.IsFloat() || y.IsFloat() {
+				if x.IsNumber() && y.IsNumber() && toFloat[F](x) == toFloat[F](y) {
+					outcome = ir.Equal
+				}
+			} else if *x == *y {
+				outcome = ir.Equal
+			} else if x.Bits() == y.Bits() && x.Is(heap.KindString) {
+				goto general
+			}
+			goto decided
+
+		compareWithConst:
+			y = sites.OfJump(in)
+			goto compare
+		compareRegisters:
+			y = r.At(in.C)
+		compare: // b with *y
+			if x = r.At(in.B); x.IsInt() && y.IsInt() {
+				outcome = intOrder(x, y)
+			} else if !x.IsNumber() || !y.IsNumber() {
+				goto general
+			} else if a, b := toFloat[F](x), toFloat[F](y); a < b {
+				outcome = ir.Less
+			} else if a > b {
+				outcome = ir.Greater
+			} else if *x == *y || a == b && x.IsInt() != y.IsInt() {
+				outcome = ir.Equal
+			} else {
+				goto general
+			}
+		decided: // store or jump by outcome
+			if in.Opcode < ir.Jump {
+				r.At(in.A).SetBool(outcome&in.Order() != 0)
+			} else if outcome&in.JumpOrder() != 0 {
+				in = in.Plus(in.Distance())
+			}
+			continue
+
+		newSlot: // b[*y] <- a
+			if x = r.At(in.B); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
+				goto general
+			} else if dst = x.AsTable().TryAdd(y); dst != nil {
+				dst.Copy(r.At(in.A))
+				continue
+			} else if in.Opcode == ir.NewSlotConst {
+				goto general
+			}
+		setIndex: // (*x)[*y] = a
+			if x.Is(heap.KindArray) && y.IsInt() && y.Bits() < uint64(x.AsArray().Len()) {
+				x.AsArray().Items()[y.Bits()].Copy(r.At(in.A))
+				continue
+			}
+		setEntry: // the same, if *x is a table that has the key
+			if !x.Is(heap.KindTable) || y.IsNull() {
+				goto general
+			} else if n := x.AsTable().Candidate(y.Bits()); !n.Holds(y) {
+				goto general
+			} else {
+				x.AsTable().Variable(n).Copy(r.At(in.A))
+			}
+			continue
+
+		exists: // a = *y in b
+			if x = r.At(in.B); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
+				goto general
+			} else if n := x.AsTable().Candidate(y.Bits()); n.Holds(y) {
+				r.At(in.A).SetBool(true)
+			} else if x.AsTable().RulesOut(n, y.Bits()) {
+				r.At(in.A).SetBool(false)
+			} else {
+				goto general
+			}
+			continue
+
+		index: // a = b[*y]
+			if x = r.At(in.B); x.Is(heap.KindArray) && y.IsInt() && y.Bits() < uint64(x.AsArray().Len()) {
+				y = &x.AsArray().Items()[y.Bits()]
+			} else if x.Is(heap.KindString) && y.IsInt() && y.Bits() < uint64(x.TextLen()) {
+				r.At(in.A).SetInt(x.Char(y.Bits()))
+				continue
+			} else if !x.Is(heap.KindTable) || y.IsNull() {
+				goto general
+			} else if n := x.AsTable().Candidate(y.Bits()); !n.Holds(y) {
+				goto general
+			} else {
+				y = x.AsTable().Variable(n)
+			}
+			if y.MayBeWeak() {
+				goto general
+			}
+			r.At(in.A).Copy(y)
+			continue
+
+		member: // read the name of site s from *x, without a good guess
+			switch x.Kind() {
+			case heap.KindInstance, heap.KindClass:
+				class := x.ClassOrLayout()
+				n := class.Members().Candidate(s.K.Bits())
+				if n.HasName(s) {
+					if position, isField := class.Position(n); !isField {
+						y = class.Method(position)
+					} else if x.Is(heap.KindInstance) {
+						y = x.AsInstance().Field(position)
+					} else {
+						goto general
+					}
+					goto found
+				}
+				if !class.Members().RulesOut(n, s.K.Bits()) || class.Has(heap.MetaGet) {
+					goto general
+				}
+			case heap.KindTable:
+				for link, hops := x.AsTable(), 0; link != nil; link, hops = link.Delegate(), hops+1 {
+					n := link.Candidate(s.K.Bits())
+					if n.HasName(s) {
+						y = link.Variable(n)
+						goto found
+					}
+					if !link.RulesOut(n, s.K.Bits()) || hops > maxQuickHops {
+						goto general
+					}
+					if get := heap.MetaGet.Name().Bits(); hops > 0 && !link.RulesOut(link.Candidate(get), get) {
+						goto general
+					}
+				}
+			default:
+				goto general
+			}
+			if x.Is(s.Builtin) {
+				y = m.delegates[s.Builtin].Guessed(s).Value()
+			} else if n := f.closure.Root.Candidate(s.K.Bits()); n.HasName(s) && in.B == 0 && s.Builtin == heap.KindNull {
+				y = f.closure.Root.Variable(n)
+			} else {
+				goto general
+			}
+		found: // *y is the member of *x
+			if y.MayBeWeak() {
+				goto general
+			}
+			r.At(in.C).Copy(x)
+			r.At(in.A).Copy(y)
 		}
 
 	checkpoint: // the fuel has run out after in
-		f.pc, m.thread.frame = in.next(), f
+		f.pc, m.thread.frame = in.Next(), f
 		goto settle
 	general:
-		f.pc, m.thread.frame = in.next(), f
-		if m.detours--; m.detours < 0 {
-			m.setFuel(0)
+		f.pc, m.thread.frame = in.Next(), f
+		if m.SlowPaths--; m.SlowPaths < 0 {
+			m.PollSoon()
 		}
 		if m.stepwise {
 			err = m.thread.stepTraced(in)
@@ -781,7 +826,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			err = m.thread.step(in)
 		}
 	settle:
-		if err != nil || m.fuel <= 0 {
+		if err != nil || m.Fuel <= 0 {
 			if result, done, err := m.settle(err); done {
 				return result, err
 			}

@@ -3,11 +3,13 @@ package engine
 import (
 	"fmt"
 	"strings"
+
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A Native is a function written in Go.
 type Native struct {
-	header
+	heap.Header
 	Name string
 	// Arity counts the arguments, this included. If negative it is a minimum,
 	// and if zero any number will do.
@@ -54,10 +56,9 @@ func NewNative(name string, arity int, types string, fn NativeFunc) (*Native, er
 	if err != nil {
 		return nil, fmt.Errorf("function %s: %w", name, err)
 	}
-	// A shared object cannot be given its serial number later.
-	serial := hashText(name) | 1<<31
+	serial := heap.HashText(name) | 1<<31
 	return &Native{
-		header: header{kind: KindNative, flags: flagShared | flagStatic, serial: serial},
+		Header: heap.StaticHeader(heap.KindNative, serial),
 		Name:   name, Arity: arity, Types: masks, Func: fn, refused: packRefused(masks),
 	}, nil
 }
@@ -65,8 +66,8 @@ func NewNative(name string, arity int, types string, fn NativeFunc) (*Native, er
 // NewNative returns a function of this machine's own, which checks its
 // arguments itself.
 func (m *Machine) NewNative(name string, fn NativeFunc) *Native {
-	m.note(nativeSize)
-	return &Native{header: header{kind: KindNative}, Name: name, Func: fn}
+	m.Note(nativeSize)
+	return &Native{Header: heap.NewHeader(heap.KindNative), Name: name, Func: fn}
 }
 
 func parseTypes(types string) ([]TypeMask, error) {
@@ -84,9 +85,9 @@ func parseTypes(types string) ([]TypeMask, error) {
 		case letter == '.':
 			mask = -1
 		case letter == 'n':
-			mask = 1<<KindInt | 1<<KindFloat
+			mask = 1<<heap.KindInt | 1<<heap.KindFloat
 		case letter == 'c':
-			mask = 1<<KindClosure | 1<<KindNative
+			mask = 1<<heap.KindClosure | 1<<heap.KindNative
 		case kind >= 0 && letter != '?':
 			mask = 1 << kind
 		default:
@@ -107,7 +108,7 @@ func parseTypes(types string) ([]TypeMask, error) {
 
 func (mask TypeMask) String() string {
 	var names []string
-	for k := range KindWeakRef { // as in sq, which stops short of weakref
+	for k := range heap.KindWeakRef { // as in sq, which stops short of weakref
 		if mask&(1<<k) != 0 {
 			names = append(names, k.String())
 		}
@@ -116,11 +117,11 @@ func (mask TypeMask) String() string {
 }
 
 // packedTypes is how many masks Native.refused holds.
-const packedTypes = 64 / int(numKinds)
+const packedTypes = 64 / int(heap.NumKinds)
 
 func packRefused(masks []TypeMask) (refused uint64) {
 	for i, mask := range masks[:min(len(masks), packedTypes)] {
-		refused |= uint64(^mask) & (1<<numKinds - 1) << (i * int(numKinds))
+		refused |= uint64(^mask) & (1<<heap.NumKinds - 1) << (i * int(heap.NumKinds))
 	}
 	return refused
 }
@@ -129,9 +130,17 @@ func packRefused(masks []TypeMask) (refused uint64) {
 func (n *Native) refuses(args *Value, count int) bool {
 	var kinds uint64
 	for i := min(count, packedTypes) - 1; i >= 0; i-- {
-		kinds = kinds<<numKinds | 1<<(args.plus(i).Kind()&63)
+		kinds = kinds<<heap.NumKinds | 1<<(args.Plus(i).Kind()&63)
 	}
 	return kinds&n.refused != 0
+}
+
+// intrinsic returns what the loop may run in place of a call with count arguments.
+func (n *Native) intrinsic(count int32, this *Value) Intrinsic {
+	if n.Arity != int(count) || n.refused>>(this.Kind()&63)&1 != 0 {
+		return NoIntrinsic
+	}
+	return n.Intrinsic
 }
 
 func (n *Native) takes(count int) bool { return count == n.Arity || n.Arity <= 0 && count >= -n.Arity }
@@ -155,7 +164,7 @@ func (t *Thread) Args() []Value {
 	if t.frame.closure != nil {
 		return nil
 	}
-	return t.frame.regs.span(int(t.frame.count))
+	return t.frame.regs.Span(int(t.frame.args))
 }
 
 // NumArgs returns len(t.Args()).
@@ -163,14 +172,14 @@ func (t *Thread) NumArgs() int {
 	if t.frame.closure != nil {
 		return 0
 	}
-	return int(t.frame.count)
+	return int(t.frame.args)
 }
 
 // Arg returns argument i of the running native function, or null if there is
 // none. Argument 0 is this.
 func (t *Thread) Arg(i int) Value {
-	if f := t.frame; f.closure == nil && uint(i) < uint(f.count) {
-		return *f.regs.plus(i)
+	if f := t.frame; f.closure == nil && uint(i) < uint(f.args) {
+		return *f.regs.Plus(i)
 	}
 	return Value{}
 }
@@ -179,7 +188,7 @@ func (t *Thread) Arg(i int) Value {
 // a result that is built up between calls into the script.
 func (t *Thread) Keep(v Value) {
 	if f := t.frame; f.closure == nil && t.Depth() > 0 {
-		f.kept = v.ref
+		f.kept = v.Ref()
 		f.flags |= frameKeeps
 	}
 }

@@ -4,66 +4,68 @@ import (
 	"cmp"
 	"math"
 	"strconv"
+	"unsafe"
 
 	"golang.org/x/exp/constraints"
 
-	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/internal/text/ctext"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
-const arithSymbols = "+-*/%" // indexed by metamethod
+// metamethodOf returns the metamethod of one of the five arithmetic operators.
+func metamethodOf(op ir.Operator) heap.Metamethod { return heap.MetaAdd + heap.Metamethod(op) }
 
 // arith applies one of the five arithmetic operators.
-func (t *Thread) arith(op metamethod, x, y Value) (Value, error) {
+func (t *Thread) arith(op ir.Operator, x, y Value) (Value, error) {
 	switch {
-	case x.isInt() && y.isInt():
-		if y.bits == 0 && op == metaDiv {
+	case x.IsInt() && y.IsInt():
+		if y.Bits() == 0 && op == ir.Divide {
 			return Value{}, Errorf("division by zero")
-		} else if y.bits == 0 && op == metaModulo {
+		} else if y.Bits() == 0 && op == ir.Modulo {
 			return Value{}, Errorf("modulo by zero")
 		}
-		return t.m.Int(intArith(op, int64(x.bits), int64(y.bits))), nil
-	case x.IsNumber() && y.IsNumber() && op == metaModulo:
+		return t.m.Int(intArith(op, x.AsInt(), y.AsInt())), nil
+	case x.IsNumber() && y.IsNumber() && op == ir.Modulo:
 		return t.m.Float(Mod(t.m.ToFloat(x), t.m.ToFloat(y))), nil
 	case x.IsNumber() && y.IsNumber():
 		return t.m.Float(floatArith(op, t.m.ToFloat(x), t.m.ToFloat(y))), nil
 	case joins(op, x, y):
 		return t.concat(x, y, false)
 	}
-	if fn, ok := x.metamethod(op); ok {
+	if fn, ok := x.Metamethod(metamethodOf(op)); ok {
 		return t.Call(fn, x, y)
 	}
-	return Value{}, Errorf("arith op %c on between '%s' and '%s'", arithSymbols[op], x.Kind(), y.Kind())
+	return Value{}, Errorf("arith op %s on between '%s' and '%s'", op, x.Kind(), y.Kind())
 }
 
-func joins(op metamethod, x, y Value) bool {
-	return op == metaAdd && (x.is(KindString) || y.is(KindString))
+func joins(op ir.Operator, x, y Value) bool {
+	return op == ir.Plus && (x.Is(heap.KindString) || y.Is(heap.KindString))
 }
 
 // intArith needs a divisor that is not zero.
-func intArith(op metamethod, x, y int64) int64 {
+func intArith(op ir.Operator, x, y int64) int64 {
 	switch op {
-	case metaAdd:
+	case ir.Plus:
 		return x + y
-	case metaSub:
+	case ir.Minus:
 		return x - y
-	case metaMul:
+	case ir.Times:
 		return x * y
-	case metaDiv:
+	case ir.Divide:
 		return x / y
 	}
 	return x % y
 }
 
-// floatArith is for all but metaModulo. The general path uses it at float64 for
+// floatArith is for all but ir.Modulo. The general path uses it at float64 for
 // either model: rounding that result to float32 is the same as rounding once.
-func floatArith[F constraints.Float](op metamethod, x, y F) F {
+func floatArith[F constraints.Float](op ir.Operator, x, y F) F {
 	switch op {
-	case metaAdd:
+	case ir.Plus:
 		return x + y
-	case metaSub:
+	case ir.Minus:
 		return x - y
-	case metaMul:
+	case ir.Times:
 		return x * y
 	}
 	return x / y
@@ -84,84 +86,82 @@ func Mod(x, y float64) float64 {
 
 // bitwise applies a bit operator to integers of a given width. Shift counts
 // wrap at that width, as on x86.
-func bitwise(op uint8, x, y uint64, width uint64) uint64 {
+func bitwise(op ir.Operator, x, y uint64, width uint64) uint64 {
 	count := y & (width - 1) & 63
 	switch op {
-	case bytecode.BitAnd:
+	case ir.BitAnd:
 		return x & y
-	case bytecode.BitOr:
+	case ir.BitOr:
 		return x | y
-	case bytecode.BitXor:
+	case ir.BitXor:
 		return x ^ y
-	case bytecode.BitShiftLeft:
+	case ir.ShiftLeft:
 		return x << count
-	case bytecode.BitShiftRight:
+	case ir.ShiftRight:
 		return uint64(int64(x) >> count)
 	}
 	return x & (math.MaxUint64 >> (-width & 63)) >> count
 }
 
-func (m *Machine) bitwise(op uint8, x, y Value) (Value, error) {
-	if !x.isInt() || !y.isInt() {
+func (m *Machine) bitwise(op ir.Operator, x, y Value) (Value, error) {
+	if !x.IsInt() || !y.IsInt() {
 		return Value{}, Errorf("bitwise op between '%s' and '%s'", x.Kind(), y.Kind())
 	}
 	width := uint64(64)
 	if m.Model.Int32 {
 		width = 32
 	}
-	return m.Int(int64(bitwise(op, x.bits, y.bits, width))), nil
+	return m.Int(int64(bitwise(op, x.Bits(), y.Bits(), width))), nil
 }
 
 func (t *Thread) negate(x Value) (Value, error) {
 	switch {
-	case x.isInt():
-		return t.m.Int(-int64(x.bits)), nil
-	case x.isFloat():
-		return Float(-x.float()), nil
+	case x.IsInt():
+		return t.m.Int(-x.AsInt()), nil
+	case x.IsFloat():
+		return heap.Float(-x.AsFloat()), nil
 	}
-	if fn, ok := x.metamethod(metaNegate); ok {
+	if fn, ok := x.Metamethod(heap.MetaNegate); ok {
 		return t.Call(fn, x)
 	}
 	return Value{}, Errorf("attempt to negate a %s", x.Kind())
 }
 
-// Equal is the operator ==, which calls no metamethod.
-func (m *Machine) Equal(x, y Value) bool {
-	if x.isFloat() && y.IsNumber() || y.isFloat() && x.IsNumber() {
-		return m.ToFloat(x) == m.ToFloat(y)
+// toFloat converts a number to the model's floats.
+func toFloat[F constraints.Float](v *Value) F {
+	if v.IsInt() {
+		return F(v.AsInt())
 	}
-	if x.bits == y.bits && x.ref != y.ref {
-		m.ChargeKey(x)
-	}
-	return identical(x, y)
+	return F(v.AsFloat())
 }
 
-// An order is a set of the outcomes of a comparison.
-type order = uint8
+func widthOf[I constraints.Signed]() uint64 { return 8 * uint64(unsafe.Sizeof(I(0))) }
 
-const (
-	less order = 1 << iota
-	equal
-	greater
-	anyOrder = less | equal | greater
-)
+func intOrder(x, y *Value) ir.Order {
+	if x.AsInt() < y.AsInt() {
+		return ir.Less
+	} else if x.AsInt() == y.AsInt() {
+		return ir.Equal
+	}
+	return ir.Greater
+}
 
-func orderOf(difference int64) order {
+func orderOf(difference int64) ir.Order {
 	switch {
 	case difference < 0:
-		return less
+		return ir.Less
 	case difference == 0:
-		return equal
+		return ir.Equal
 	}
-	return greater
+	return ir.Greater
 }
 
 // Compare is the operator <=>. As in sq, two floats are equal only if their bits
 // are, and what is neither equal nor less is greater: NaN, and the other zero.
 func (t *Thread) Compare(x, y Value) (int64, error) {
 	switch kind := x.Kind(); {
-	case x.isInt() && y.isInt():
-		return int64(cmp.Compare(int64(x.bits), int64(y.bits))), nil
+	case x.IsInt() && y.IsInt():
+		return int64(cmp.Compare(x.AsInt(), y.AsInt())), nil
 	case x == y:
 		return 0, nil
 	case x.IsNumber() && y.IsNumber():
@@ -178,135 +178,83 @@ func (t *Thread) Compare(x, y Value) (int64, error) {
 		return 1, nil
 	case kind != y.Kind():
 		return 0, Errorf("comparison between '%s' and '%s'", describeKey(x), describeKey(y))
-	case kind == KindString:
-		return compareText(x.text(), y.text()), t.m.ChargeItems(min(x.textLen(), y.textLen()) / 4)
-	case kind == KindBool:
-		return int64(x.bits) - int64(y.bits), nil
+	case kind == heap.KindString:
+		return heap.CompareText(x.AsText(), y.AsText()), t.m.ChargeItems(min(x.TextLen(), y.TextLen()) / 4)
+	case kind == heap.KindBool:
+		return x.AsInt() - y.AsInt(), nil
 	}
 	return t.compareObjects(x, y)
 }
 
 func (t *Thread) compareObjects(x, y Value) (int64, error) {
-	fn, ok := x.metamethod(metaCompare)
+	fn, ok := x.Metamethod(heap.MetaCompare)
 	if !ok {
-		if t.m.serial(x) < t.m.serial(y) {
+		if t.m.Serial(x) < t.m.Serial(y) {
 			return -1, nil
 		}
 		return 1, nil
 	}
 	result, err := t.Call(fn, x, y)
-	if err == nil && !result.isInt() {
+	if err == nil && !result.IsInt() {
 		err = Errorf("_cmp must return an integer")
 	}
-	return int64(result.bits), err
+	return result.AsInt(), err
 }
 
 func (t *Thread) typeOf(v Value) (Value, error) {
-	if fn, ok := v.metamethod(metaTypeOf); ok {
+	if fn, ok := v.Metamethod(heap.MetaTypeOf); ok {
 		return t.Call(fn, v)
 	}
 	return v.Kind().Name(), nil
 }
 
 func (m *Machine) instanceOf(obj, class Value) (Value, error) {
-	if !class.is(KindClass) {
+	if !class.Is(heap.KindClass) {
 		return Value{}, Errorf("cannot apply instanceof between a %s and a %s", class.Kind(), obj.Kind())
 	}
-	if !obj.is(KindInstance) {
-		return Bool(false), nil
+	if !obj.Is(heap.KindInstance) {
+		return heap.Bool(false), nil
 	}
-	c, hops := obj.instance().class, 0
-	for ; c != nil && c != class.class(); c = c.base {
+	c, hops := obj.AsInstance().Layout(), 0
+	for ; c != nil && c != class.AsClass(); c = c.Base() {
 		hops++
 	}
-	return Bool(c != nil), m.ChargeItems(hops)
-}
-
-// scalarRoom holds the text of any number.
-const scalarRoom = 32
-
-// appendScalar appends the text of a value that is no string and no object.
-func appendScalar(dst []byte, v Value) []byte {
-	switch v.Kind() {
-	case KindInt:
-		return strconv.AppendInt(dst, int64(v.bits), 10)
-	case KindFloat:
-		return ctext.AppendFloat(dst, v.float(), 6)
-	case KindBool:
-		return strconv.AppendBool(dst, v.bits != 0)
-	}
-	return append(dst, "null"...)
-}
-
-// String returns the text of a string or scalar, and the type of an object.
-func (v Value) String() string {
-	switch {
-	case v.is(KindString):
-		return v.text()
-	case v.isObject():
-		return "(" + v.Kind().String() + ")"
-	}
-	return string(appendScalar(nil, v))
+	return heap.Bool(c != nil), m.ChargeItems(hops)
 }
 
 // ToString converts v as concatenation does.
 func (t *Thread) ToString(v Value) (Value, error) {
-	var room [scalarRoom]byte
 	switch {
-	case v.is(KindString):
+	case v.Is(heap.KindString):
 		return v, nil
-	case !v.isObject():
-		return t.m.NewStringFromBytes(appendScalar(room[:0], v))
+	case !v.IsObject():
+		return t.m.ScalarText(v)
 	}
-	if fn, ok := v.metamethod(metaToString); ok {
-		if text, err := t.Call(fn, v); err != nil || text.is(KindString) {
+	if fn, ok := v.Metamethod(heap.MetaToString); ok {
+		if text, err := t.Call(fn, v); err != nil || text.Is(heap.KindString) {
 			return text, err
 		}
 	}
 	// The doubled prefix and the twelve digits are what sq prints on Linux.
-	address := strconv.FormatUint(0x500000000000+16*uint64(t.m.serial(v)), 16)
+	address := strconv.FormatUint(0x500000000000+16*uint64(t.m.Serial(v)), 16)
 	return t.m.NewString("(" + v.Kind().String() + " : 0x0x" + address + ")")
 }
 
 // toStringBeside is ToString for a caller that holds another value meanwhile.
 func (t *Thread) toStringBeside(v, other Value) (Value, error) {
-	defer t.m.drop(t.m.carry(other))
+	defer t.m.PopRoots(t.m.PushRoots(other))
 	return t.ToString(v)
 }
 
-// draftRoom is the spare room in a string that is about to be appended to.
-const draftRoom = 16
-
-// concat joins the texts of x and y, of which at least one is a string. A draft
-// is good only as the x of another concat.
-func (t *Thread) concat(x, y Value, draft bool) (_ Value, err error) {
-	if x.isObject() {
+// concat is [heap.Heap.Concat] for any x and y of which one is a string.
+func (t *Thread) concat(x, y Value, chained bool) (_ Value, err error) {
+	if x.IsObject() {
 		x, err = t.toStringBeside(x, y)
-	} else if y.isObject() {
+	} else if y.IsObject() {
 		y, err = t.toStringBeside(y, x)
 	}
-	spare := 0
-	if draft {
-		spare = draftRoom
-	}
-	var room [scalarRoom]byte
-	var joined *textBuffer
-	switch {
-	case err != nil:
-	case !x.is(KindString):
-		joined, err = t.m.joinText(borrow(appendScalar(room[:0], x)), y.text(), spare)
-	case !y.is(KindString):
-		joined, err = t.m.appendText(x, borrow(appendScalar(room[:0], y)), spare)
-	case x.textLen() == 0:
-		return y, nil
-	default:
-		joined, err = t.m.appendText(x, y.text(), spare)
-	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return Value{}, err
-	case draft:
-		return joined.draft(), nil
 	}
-	return joined.seal(), nil
+	return t.m.Concat(x, y, chained)
 }

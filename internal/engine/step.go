@@ -1,325 +1,244 @@
 package engine
 
 import (
-	"math"
-
-	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
-
-// operand returns the value of one of in's operands, or null for noReg.
-func (t *Thread) operand(in *instr, r reg) Value {
-	switch r {
-	case constReg:
-		return in.k
-	case noReg:
-		return Value{}
-	}
-	return *t.frame.regs.at(r)
-}
-
-// store writes a register of the top frame, unless it is noReg.
-func (t *Thread) store(r reg, v Value) {
-	if r != noReg {
-		t.frame.regs.at(r).set(v.bits, v.ref)
-	}
-}
-
-func (t *Thread) jumpIf(taken bool, in *instr) {
-	if taken {
-		t.frame.pc = in.target()
-	}
-}
 
 // step runs any instruction, whatever the registers hold. It is the meaning of
 // the code; the loop is a short cut to it. The frame's pc is already past in.
-func (t *Thread) step(in *instr) error { return generalForms[in.op](t, in) }
+func (t *Thread) step(in *ir.Word) error { return generalForms[in.Opcode](t, in) }
 
 // generalForms is filled in by init, because its functions lead back to step.
-var generalForms [numOps]func(*Thread, *instr) error
+var generalForms [256]func(*Thread, *ir.Word) error
 
 func init() {
-	generalForms = [numOps]func(*Thread, *instr) error{
-		opCall: (*Thread).callOp, opTailCall: (*Thread).tailCallOp, opReturn: (*Thread).returnOp,
-		opYield: (*Thread).yieldOp, opResume: (*Thread).resumeOp, opForEach: (*Thread).forEachOp,
-		opThrow: (*Thread).throwOp, opPushTrap: (*Thread).pushTrapOp, opPopTrap: (*Thread).popTrapOp,
-		opClosure: (*Thread).closureOp, opNewTable: (*Thread).newTableOp, opNewSlot: (*Thread).newSlotOp,
-		opGet: (*Thread).getOp, opMethod: (*Thread).getOp, opSet: (*Thread).setOp,
-		opUpdate: (*Thread).updateOp, opPostfix: (*Thread).updateOp,
-		opArith: (*Thread).arithOp, opIncrement: (*Thread).incrementOp,
+	forms := [ir.NumOps]func(*Thread, *ir.Word) error{
+		ir.OpCall: (*Thread).callOp, ir.OpTailCall: (*Thread).tailCallOp, ir.OpReturn: (*Thread).returnOp,
+		ir.OpYield: (*Thread).yieldOp, ir.OpResume: (*Thread).resumeOp, ir.OpForEach: (*Thread).forEachOp,
+		ir.OpThrow: (*Thread).throwOp, ir.OpPushTrap: (*Thread).pushTrapOp, ir.OpPopTrap: (*Thread).popTrapOp,
+		ir.OpClosure: (*Thread).closureOp, ir.OpNewRecord: (*Thread).newRecordOp, ir.OpNewArray: (*Thread).newArrayOp,
+		ir.OpGet: (*Thread).getOp, ir.OpMethod: (*Thread).getOp, ir.OpSet: (*Thread).setOp,
+		ir.OpUpdate: (*Thread).updateOp, ir.OpNewSlot: (*Thread).newSlotOp, ir.OpExists: (*Thread).existsOp,
+		ir.OpArith: (*Thread).arithOp, ir.OpIncrement: (*Thread).incrementOp,
+
+		ir.OpLine: (*Thread).effectOp, ir.OpLoadNulls: (*Thread).effectOp, ir.OpSetOuter: (*Thread).effectOp,
+		ir.OpClose: (*Thread).effectOp, ir.OpAppend: (*Thread).effectOp, ir.OpNewMember: (*Thread).effectOp,
 	}
-	for o := range numOps {
-		if generalForms[o] == nil && o.jumps() {
-			generalForms[o] = (*Thread).jumpOp
-		} else if generalForms[o] == nil {
-			generalForms[o] = (*Thread).valueOp
+	for code := range generalForms {
+		switch op := ir.Opcode(code).Op(); {
+		case forms[op] != nil:
+			generalForms[code] = forms[op]
+		case op.Jumps():
+			generalForms[code] = (*Thread).jumpOp
+		default:
+			generalForms[code] = (*Thread).valueOp
 		}
 	}
 }
 
-func (t *Thread) valueOp(in *instr) error {
-	result, err := t.evaluate(in, t.operand(in, in.b), t.operand(in, in.c))
+// operands returns what the operands B and C of an instruction hold. One that it
+// does not have is some register.
+func (t *Thread) operands(in *ir.Word) (b, c Value) {
+	f := t.frame
+	switch {
+	case in.HasConst():
+		return *f.regs.At(in.B), f.closure.Fn.Sites.At(in.SiteOffset()).K
+	case in.HasConstFirst():
+		return f.site(in).K, *f.regs.At(in.B)
+	}
+	return *f.regs.At(in.B), *f.regs.At(in.C)
+}
+
+// load reads a register of the top frame, and store writes one.
+func (t *Thread) load(r ir.Slot) Value     { return *t.frame.regs.At(r) }
+func (t *Thread) store(r ir.Slot, v Value) { t.frame.regs.At(r).Set(v) }
+
+func (t *Thread) jumpIf(taken bool, in *ir.Word) {
+	if taken {
+		t.frame.pc = in.Plus(1 + in.Distance())
+	}
+}
+
+// valueOp runs an instruction that gives a result, and goes on to the next.
+func (t *Thread) valueOp(in *ir.Word) error {
+	result, err := t.evaluate(in)
 	if err == nil {
-		t.store(in.a, result)
+		t.store(in.A, result)
 	}
 	return err
 }
 
-// evaluate runs an instruction that goes on to the next, on its operands b and
-// c, and returns its result.
-func (t *Thread) evaluate(in *instr, x, y Value) (Value, error) {
-	m, f := t.m, t.frame
-	switch in.op {
-	case opLine:
-		t.callHookAt(hookLine, int(int32(in.x)))
-	case opLoad:
-		return in.k, nil
-	case opLoadNulls:
-		for i := range reg(in.x) {
-			*f.regs.at(in.d + i*nextReg) = Value{}
+func (t *Thread) evaluate(in *ir.Word) (Value, error) {
+	m, c := t.m, t.frame.closure
+	x, y := t.operands(in)
+	switch in.Op() {
+	case ir.OpRoot:
+		return c.Root.Value(), nil
+	case ir.OpBase:
+		if c.Base == nil {
+			return Value{}, nil
 		}
-	case opMove:
-		return x, nil
-	case opRoot:
-		return f.closure.root.Value(), nil
-	case opBase:
-		if f.closure.base != nil {
-			return f.closure.base.Value(), nil
-		}
-	case opGetOuter:
-		return *f.closure.outers[in.x].value, nil
-	case opSetOuter:
-		*f.closure.outers[in.x].value = x
-		return x, nil
-	case opClose:
-		t.closeOuters(f.regs.at(in.d))
-
-	case opNewArray:
-		return ValueOf(m.NewArray(0, int(in.x)))
-	case opNewClass:
-		return t.newClassOp(in, x, y)
-	case opAppend:
-		if !x.is(KindArray) {
-			return Value{}, Errorf("bad bytecode: APPENDARRAY on a %s", x.Kind())
-		}
-		return Value{}, x.array().Append(m, y)
-	case opNewMember:
-		var attributes Value
-		if in.mode&bytecode.SlotAttributes != 0 {
-			attributes = *f.regs.at(in.c - nextReg)
-		}
-		return Value{}, t.NewMember(x, y, *f.regs.at(in.d), attributes, in.mode&bytecode.SlotStatic != 0, false)
-	case opDelete:
+		return c.Base.Value(), nil
+	case ir.OpGetOuter:
+		return *c.Captured(int(in.Arg1)), nil
+	case ir.OpNewTable:
+		return heap.ValueOf(m.NewTable(int(in.Arg1)))
+	case ir.OpNewClass:
+		return t.newClass(in, x, y)
+	case ir.OpDelete:
 		return t.Delete(x, y)
-	case opExists:
-		_, found := m.RawGet(x, y)
-		return Bool(found), nil
 
-	case opBitwise:
-		return m.bitwise(in.mode, x, y)
-	case opNegate:
+	case ir.OpBitwise:
+		return m.bitwise(in.Operator(), x, y)
+	case ir.OpNegate:
 		return t.negate(x)
-	case opNot:
-		return Bool(!x.Truth()), nil
-	case opComplement:
-		if !x.isInt() {
+	case ir.OpNot:
+		return heap.Bool(!x.Truth()), nil
+	case ir.OpComplement:
+		if !x.IsInt() {
 			return Value{}, Errorf("attempt to perform a bitwise op on a %s", x.Kind())
 		}
-		return Int(int64(^x.bits)), nil
-	case opEqual:
-		return Bool(m.Equal(x, y) == (in.mode == equal)), nil
-	case opCompare:
+		return heap.Int(^x.AsInt()), nil
+	case ir.OpEqual:
+		return heap.Bool(m.Equal(x, y) == (in.Order() == ir.Equal)), nil
+	case ir.OpCompare:
 		difference, err := t.Compare(x, y)
-		return Bool(orderOf(difference)&in.mode != 0), err
-	case opThreeWay:
+		return heap.Bool(orderOf(difference)&in.Order() != 0), err
+	case ir.OpThreeWay:
 		difference, err := t.Compare(x, y)
-		return Int(difference), err
-	case opInstanceOf:
+		return heap.Int(difference), err
+	case ir.OpInstanceOf:
 		return m.instanceOf(x, y)
-	case opTypeOf:
+	case ir.OpTypeOf:
 		return t.typeOf(x)
-	case opClone:
+	case ir.OpClone:
 		return t.Clone(x)
 	}
-	return Value{}, nil
+	return x, nil // a load or a move
 }
 
-func (t *Thread) jumpOp(in *instr) error {
-	x, y := t.operand(in, in.b), t.operand(in, in.c)
-	switch in.op {
-	case opJump, opLoop:
-		t.m.fuel -= int64(in.k.bits)
+// effectOp runs an instruction that has no result, and goes on to the next.
+func (t *Thread) effectOp(in *ir.Word) error {
+	f := t.frame
+	x, y := t.operands(in)
+	switch in.Op() {
+	case ir.OpLine:
+		t.callHookAt(hookLine, int(in.Arg1))
+	case ir.OpLoadNulls:
+		for i := range int(in.Arg1) {
+			*f.regs.At(in.A).Plus(i) = Value{}
+		}
+	case ir.OpSetOuter:
+		*f.closure.Captured(int(in.Arg1)) = x
+	case ir.OpClose:
+		t.closeOuters(f.regs.At(in.A))
+	case ir.OpAppend:
+		if !x.Is(heap.KindArray) {
+			return Errorf("bad bytecode: APPENDARRAY on a %s", x.Kind())
+		}
+		return x.AsArray().Append(&t.m.Heap, y)
+	case ir.OpNewMember:
+		var attributes Value
+		if ir.Flags(in.Arg1)&ir.WithAttributes != 0 {
+			attributes = t.load(in.C - 1)
+		}
+		return t.NewMember(x, y, t.load(in.A), attributes, ir.Flags(in.Arg1)&ir.Static != 0, false)
+	}
+	return nil
+}
+
+func (t *Thread) jumpOp(in *ir.Word) error {
+	switch op := in.Op(); op {
+	case ir.OpLoop:
+		t.m.Fuel -= in.Cost()
+		fallthrough
+	case ir.OpJump:
 		t.jumpIf(true, in)
-	case opJumpIfFalse, opJumpIfTrue:
-		t.jumpIf(x.Truth() == (in.op == opJumpIfTrue), in)
-	case opAnd, opOr:
-		if x.Truth() == (in.op == opOr) {
-			t.store(in.a, x)
+	case ir.OpJumpIfFalse, ir.OpJumpIfTrue:
+		t.jumpIf(t.load(in.B).Truth() == (op == ir.OpJumpIfTrue), in)
+	case ir.OpAnd, ir.OpOr:
+		if x := t.load(in.B); x.Truth() == (op == ir.OpOr) {
+			t.store(in.A, x)
 			t.jumpIf(true, in)
 		}
-	case opJumpEqual:
-		t.jumpIf(t.m.Equal(x, y) == (in.mode == equal), in)
-	case opJumpCompare:
-		difference, err := t.Compare(x, y)
+	case ir.OpJumpEqual:
+		t.jumpIf(t.m.Equal(t.operands(in)) == (in.JumpOrder() == ir.Equal), in)
+	case ir.OpJumpCompare:
+		difference, err := t.Compare(t.operands(in))
 		if err != nil {
 			return err
 		}
-		t.jumpIf(orderOf(difference)&in.mode != 0, in)
-	case opPostForEach:
-		if !x.is(KindGenerator) {
-			return Errorf("bad bytecode: POSTFOREACH on a %s", x.Kind())
+		t.jumpIf(orderOf(difference)&in.JumpOrder() != 0, in)
+	case ir.OpPostForEach:
+		g := GeneratorOf(t.load(in.B))
+		if g == nil {
+			return Errorf("bad bytecode: POSTFOREACH on a %s", t.load(in.B).Kind())
 		}
-		t.jumpIf(x.Generator().Dead(), in)
+		t.jumpIf(g.Dead(), in)
 	}
 	return nil
 }
 
-// fallback returns root if in's object is this, where an unqualified name is
-// looked for first, or else nil.
-func fallback(in *instr, root *Table) *Table {
-	if in.b != 0 {
-		return nil
-	}
-	return root
-}
-
-func (t *Thread) getOp(in *instr) (err error) {
-	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
-	v, isScalar := obj.getScalar(key)
-	if isScalar {
-		t.m.fuel--
-	} else if variable := t.m.locate(in, obj, key, root); variable != nil {
-		v = variable.Strong()
-	} else if b := obj.blobByte(key, metaGet); b != nil {
-		v = Int(int64(*b))
-		t.m.fuel--
-	} else if v, err = t.get(obj, key, root != nil); err != nil {
-		return err
-	}
-	t.store(in.d, obj)
-	t.store(in.a, v)
+func (t *Thread) newRecordOp(in *ir.Word) error {
+	t.store(in.A, t.m.NewRecord(t.frame.closure.Fn.Shapes[in.Arg1]).Value())
 	return nil
 }
 
-func (t *Thread) setOp(in *instr) error {
-	obj, key, value, root := t.operand(in, in.b), t.operand(in, in.c), t.operand(in, in.d), fallback(in, t.root)
-	if obj.setScalar(key, value) {
-		t.m.fuel--
-	} else if variable := t.m.locate(in, obj, key, root); variable != nil {
-		*variable = value
-	} else if b := obj.blobByte(key, metaSet); b != nil && value.isInt() {
-		*b = byte(value.bits)
-		t.m.fuel--
-	} else if err := t.set(obj, key, value, root != nil); err != nil {
-		return err
-	}
-	t.store(in.a, value)
-	return nil
-}
-
-func (t *Thread) newSlotOp(in *instr) error {
-	value := *t.frame.regs.at(in.d)
-	err := t.newSlot(t.operand(in, in.b), t.operand(in, in.c), value, false)
+func (t *Thread) newArrayOp(in *ir.Word) error {
+	array, err := t.m.NewArray(0, int(in.Arg1))
 	if err == nil {
-		t.store(in.a, value)
+		t.store(in.A, array.Value())
 	}
 	return err
 }
 
-func (t *Thread) newTableOp(in *instr) (err error) {
-	var table *Table
-	if in.k.IsNull() {
-		table, err = t.m.NewTable(int(in.x))
-	} else {
-		table, err = in.k.table().stamp(t.m)
-	}
-	if err == nil {
-		t.store(in.a, table.Value())
-	}
-	return err
-}
-
-func (t *Thread) updateOp(in *instr) (err error) {
-	obj, key, root := t.operand(in, in.b), t.operand(in, in.c), fallback(in, t.frame.closure.root)
-	var variable *Value
-	old, isScalar := obj.getScalar(key)
-	if isScalar {
-		t.m.fuel--
-	} else if variable = t.m.locate(in, obj, key, root); variable != nil {
-		old = variable.Strong()
-		if root != fallback(in, t.root) { // sq reads from the closure's root table, but writes to the thread's
-			variable = nil
-		}
-	} else if old, err = t.get(obj, key, root != nil); err != nil {
-		return err
-	}
-	change := Int(int64(in.delta))
-	if in.d != noReg {
-		change = t.operand(in, in.d)
-	}
-	if old.isObject() || change.isObject() {
-		variable, isScalar = nil, false // a metamethod may move it
-	}
-	if variable == nil && !isScalar && t.m.MaxMemory > 0 {
-		defer t.m.drop(t.m.carry(obj, key, old))
-	}
-	if metamethod(in.mode) == metaDiv && old == Int(math.MinInt32) && change == Int(-1) && !t.m.Model.Int32 {
-		return Errorf("integer overflow") // a 64-bit sq says so here, and only here
-	}
-	updated, err := t.arith(metamethod(in.mode), old, change)
-	if err != nil {
-		return err
-	}
-	if variable != nil {
-		*variable = updated
-	} else if isScalar && obj.setScalar(key, updated) {
-		t.m.fuel--
-	} else if err := t.set(obj, key, updated, in.b == 0); err != nil {
-		return err
-	}
-	if in.op == opPostfix {
-		updated = old
-	}
-	t.store(in.a, updated)
-	return nil
-}
-
-func (t *Thread) arithOp(in *instr) (err error) {
-	op, x, y := metamethod(in.mode), t.operand(in, in.b), t.operand(in, in.c)
+func (t *Thread) arithOp(in *ir.Word) (err error) {
+	op := in.Operator()
+	x, y := t.operands(in)
 	var result Value
 	if joins(op, x, y) {
-		result, err = t.concat(x, y, in.delta == feedsAddition)
-	} else if fn, ok := x.metamethod(op); ok {
-		return t.enterMetamethod(fn, in.a, x, y)
+		result, err = t.concat(x, y, in.IsChained())
+	} else if fn, ok := x.Metamethod(metamethodOf(op)); ok {
+		return t.enterMetamethod(fn, in.A.Target(), x, y)
 	} else {
 		result, err = t.arith(op, x, y)
 	}
 	if err == nil {
-		t.store(in.a, result)
+		t.store(in.A, result)
 	}
 	return err
 }
 
-func (t *Thread) incrementOp(in *instr) error {
-	old := t.operand(in, in.b)
-	updated, err := t.arith(metaAdd, old, Int(int64(in.delta)))
-	if err == nil {
-		t.store(in.a, old)
-		t.store(in.b, updated)
+func (t *Thread) incrementOp(in *ir.Word) error {
+	old := t.load(in.B)
+	updated, err := t.arith(ir.Plus, old, heap.Int(int64(in.Arg1)))
+	if err != nil {
+		return err
 	}
-	return err
+	if in.Opcode == ir.PostIncrement {
+		t.store(in.A, old)
+	}
+	t.store(in.B, updated)
+	return nil
 }
 
-func (t *Thread) newClassOp(in *instr, base, attributes Value) (Value, error) {
-	if in.b != noReg && !base.is(KindClass) {
+func (t *Thread) newClass(in *ir.Word, base, attributes Value) (Value, error) {
+	if in.Arg1&ir.HasC == 0 {
+		attributes = Value{}
+	}
+	if in.Arg1&ir.HasB == 0 {
+		base = Value{}
+	} else if !base.Is(heap.KindClass) {
 		return Value{}, Errorf("trying to inherit from a %s", base.Kind())
 	}
 	class, err := t.m.NewClass(base.Class())
 	if err != nil {
 		return Value{}, err
 	}
-	if fn, ok := class.metamethod(metaInherited); ok {
+	if fn, ok := class.Metamethod(heap.MetaInherited); ok {
 		_, err = t.Call(fn, class.Value(), attributes)
 	}
-	class.attributes = attributes
+	*class.Attributes(Value{}) = attributes
 	return class.Value(), err
 }

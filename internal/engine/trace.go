@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
 // A Tracer watches a machine for a tool. Its methods run on the machine's
@@ -16,7 +18,7 @@ type Tracer interface {
 	// Begin and End are called around each outermost call from Go.
 	Begin()
 	End()
-	// Poll is called at least every tracedPollInterval steps, and on both sides
+	// Poll is called every hundred steps or so, and on both sides
 	// of a native function that is no intrinsic. The second time, that function
 	// still has its frame.
 	Poll(t *Thread)
@@ -27,9 +29,6 @@ type Tracer interface {
 	// stops the script.
 	Thrown(t *Thread, e *Error) error
 }
-
-// tracedPollInterval is short, so that a profiler's samples land near their time.
-const tracedPollInterval = 128
 
 // tracers are those of one machine. The machine has nil if there are none, so
 // that tracing costs a comparison in a few places outside the loop.
@@ -42,6 +41,7 @@ type tracers struct {
 func (m *Machine) AddTracer(tracer Tracer) {
 	if m.tracer == nil {
 		m.tracer = new(tracers)
+		m.Watcher = func() { m.tracer.poll(m.thread) }
 	}
 	m.tracer.all = append(without(m.tracer.all, tracer), tracer)
 }
@@ -53,7 +53,7 @@ func (m *Machine) RemoveTracer(tracer Tracer) {
 	}
 	m.SetStepping(tracer, false)
 	if m.tracer.all = without(m.tracer.all, tracer); len(m.tracer.all) == 0 {
-		m.tracer = nil
+		m.tracer, m.Watcher = nil, nil
 	}
 }
 
@@ -105,17 +105,17 @@ func (ts *tracers) thrown(t *Thread, e *Error) {
 	}
 	for _, tracer := range ts.all {
 		if err := tracer.Thrown(t, e); err != nil {
-			_ = t.m.stop(err) // unwinding finds it
+			_ = t.m.Stop(err) // unwinding finds it
 		}
 	}
 }
 
 // stepTraced is step, after the tracers have had their look.
-func (t *Thread) stepTraced(in *instr) error {
+func (t *Thread) stepTraced(in *ir.Word) error {
 	if t.m.tracer != nil {
 		for _, tracer := range t.m.tracer.stepping {
 			if err := tracer.Step(t); err != nil {
-				return t.m.stop(err)
+				return t.m.Stop(err)
 			}
 		}
 	}
@@ -126,7 +126,7 @@ func (t *Thread) stepTraced(in *instr) error {
 // been thrown in t: a catch block, or a thread that keeps its errors to itself.
 // A bare null counts as awaited in a callback, as that is how _get says "no".
 func (t *Thread) Awaited(e *Error) bool {
-	if t.m.abort != nil {
+	if t.m.Stopped() != nil {
 		return false
 	}
 	for on := t; on != nil; on = on.caller {
@@ -142,20 +142,30 @@ func (t *Thread) Awaited(e *Error) bool {
 // none of the script's steps, and is seen by no tracer or debug hook.
 func (t *Thread) Aside(ctx context.Context, work func() error) error {
 	m := t.m
-	saved, fuel, maxSteps, tracer, inHook := m.meter, m.fuel, m.MaxSteps, m.tracer, t.inHook
+	tracer, watcher, timeSlice, inHook := m.tracer, m.Watcher, m.timeSlice, t.inHook
 	defer func() {
-		m.meter, m.fuel, m.MaxSteps, m.tracer, t.inHook = saved, fuel, maxSteps, tracer, inHook
+		m.tracer, m.Watcher, m.timeSlice, t.inHook = tracer, watcher, timeSlice, inHook
 		m.switchTo(t)
-		m.note(0)
 	}()
-	m.meter, m.fuel, m.MaxSteps, m.tracer, t.inHook = meter{entries: saved.entries}, 0, 0, nil, true
+	m.tracer, m.Watcher, m.timeSlice.thread, t.inHook = nil, nil, nil, true
 	m.switchTo(t)
-	return m.Do(ctx, func(*Thread) error { return work() })
+	return m.Aside(func() error { return m.Do(ctx, func(*Thread) error { return work() }) })
+}
+
+// Declaration returns what the instruction that a tracer is being shown declares,
+// if it is obj[key] <- value or a member of a class.
+func (t *Thread) Declaration() (obj, key, value Value, ok bool) {
+	in := t.frame.pc.Previous()
+	if in.Op() != ir.OpNewSlot && in.Op() != ir.OpNewMember {
+		return obj, key, value, false
+	}
+	obj, key = t.operands(in)
+	return obj, key, t.load(in.A), true
 }
 
 // This returns the call's this, which stripped code has no name for.
 func (l Level) This() Value {
-	if f := l.frame(); f.closure != nil || f.count > 0 {
+	if f := l.frame(); f.closure != nil || f.args > 0 {
 		return *f.regs
 	}
 	return Value{}
@@ -165,7 +175,7 @@ func (l Level) This() Value {
 // Only those made while a tracer was stepping are counted.
 func (l Level) TailCalls() int {
 	if f := l.frame(); f.closure != nil {
-		return int(f.count)
+		return int(f.countedTailCalls())
 	}
 	return 0
 }
@@ -195,30 +205,26 @@ func (l Level) Scope() []bytecode.Local {
 
 // Variable returns where a local of [Level.Scope] is, until script code next runs.
 func (l Level) Variable(local bytecode.Local) *Value {
-	return l.frame().regs.at(register(local.Register))
+	return l.frame().regs.Plus(local.Register)
 }
 
 // Enclose returns a copy of c as if the call had made it: with the call's root
 // table and base class, and with its variables in place of any outers of c that
 // have the same names.
-func (l Level) Enclose(c *Closure) *Closure {
-	f, twin := l.frame(), c.clone(l.t.m)
+func (l Level) Enclose(c *heap.Closure) *heap.Closure {
+	f, twin := l.frame(), c.Clone(&l.t.m.Heap)
 	if f.closure == nil {
 		return twin
 	}
-	twin.root, twin.base = f.closure.root, f.closure.base
-	scope, outers := l.Scope(), f.closure.fn.proto.Outers
-	for i, wanted := range c.fn.proto.Outers {
+	twin.Root, twin.Base = f.closure.Root, f.closure.Base
+	scope, outers := l.Scope(), f.closure.Fn.Proto.Outers
+	for i, wanted := range c.Fn.Proto.Outers {
 		if at := slices.IndexFunc(scope, func(local bytecode.Local) bool { return local.Name == wanted.Name }); at >= 0 {
-			twin.outers[i] = l.t.capture(l.Variable(scope[at]))
+			twin.Captures()[i] = l.t.capture(l.Variable(scope[at])).Value()
 			f.flags |= frameCaptured
 		} else if at := slices.IndexFunc(outers, func(o bytecode.Outer) bool { return o.Name == wanted.Name }); at >= 0 {
-			twin.outers[i] = f.closure.outers[at]
+			twin.Captures()[i] = f.closure.Share(&l.t.m.Heap, at).Value()
 		}
 	}
 	return twin
 }
-
-// Captured returns where the variable of Proto().Outers[i] is, until script code
-// next runs.
-func (c *Closure) Captured(i int) *Value { return c.outers[i].value }

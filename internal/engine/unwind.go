@@ -1,15 +1,16 @@
 package engine
 
 import (
-	"errors"
-	"weak"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
 // A trap is a try block in progress.
 type trap struct {
-	handler *instr
-	depth   int32 // of its frame
-	target  reg   // takes the error
+	handler *ir.Word
+	depth   int32   // of its frame
+	target  ir.Slot // takes the error
 }
 
 // firstTrap returns the index of the first trap of the top frame.
@@ -30,23 +31,45 @@ func (t *Thread) dropTraps(depth int) {
 	t.traps = t.traps[:n]
 }
 
-func (t *Thread) pushTrapOp(in *instr) error {
+func (t *Thread) pushTrapOp(in *ir.Word) error {
 	if len(t.traps) == cap(t.traps) {
-		if err := t.m.Reserve(sizeOf(2*len(t.traps), trapSize)); err != nil {
+		if err := t.m.Reserve(budget.SizeOf(2*len(t.traps), trapSize)); err != nil {
 			return err
 		}
-		if err := makeRoom(t.m, &t.traps); err != nil {
+		if err := budget.MakeRoom(&t.m.Budget, &t.traps); err != nil {
 			return err
 		}
 	}
-	t.traps = append(t.traps, trap{handler: in.target(), depth: int32(t.Depth()), target: in.d})
+	t.traps = append(t.traps, trap{handler: in.Jump().Next(), depth: int32(t.Depth()), target: in.A})
 	t.frame.flags |= frameTraps
 	return nil
 }
 
+// tryPushTrap and tryPopTrap are for the loop, so they have to stay cheap enough to inline.
+
+func (t *Thread) tryPushTrap(f *frame, in *ir.Word) bool {
+	n := len(t.traps)
+	if n == cap(t.traps) {
+		return false
+	}
+	t.traps = t.traps[:n+1]
+	t.traps[n] = trap{in.Plus(int(in.Arg1) + 1), t.depthOf(f), in.A}
+	f.flags |= frameTraps
+	return true
+}
+
+func (t *Thread) tryPopTrap(f *frame) bool {
+	n := len(t.traps) - 1
+	if n < 0 || t.traps[n].depth != t.depthOf(f) {
+		return false
+	}
+	t.traps = t.traps[:n]
+	return true
+}
+
 // popTrapOp pops only the frame's own traps.
-func (t *Thread) popTrapOp(in *instr) error {
-	n := int(in.x)
+func (t *Thread) popTrapOp(in *ir.Word) error {
+	n := int(in.Arg1)
 	rest := len(t.traps) - n
 	if n > 0 && (rest < 0 || int(t.traps[rest].depth) != t.Depth()) {
 		return Errorf("bad bytecode: POPTRAP without a trap")
@@ -60,52 +83,35 @@ func (t *Thread) popTrapOp(in *instr) error {
 func (m *Machine) toError(err error) *Error {
 	thrown, ok := err.(*Error) //nolint:errorlint // a wrapped one is a new error, with its own message
 	switch {
-	case m.abort != nil && (!ok || thrown.cause != m.abort): //nolint:errorlint // as above
+	case m.Stopped() != nil && (!ok || thrown.cause != m.Stopped()): //nolint:errorlint // as above
 		trace := m.spareTrace
 		m.spareTrace = nil
-		return &Error{value: SharedString(m.abort.Error()), cause: m.abort, trace: trace}
+		return &Error{value: heap.SharedString(m.Stopped().Error()), cause: m.Stopped(), trace: trace}
 	case ok:
 		return thrown
 	}
-	return &Error{value: SharedString(err.Error()), cause: err}
+	if refusal, ok := err.(budget.Refusal); ok { //nolint:errorlint // as above
+		return &Error{value: heap.SharedString(string(refusal))}
+	}
+	return &Error{value: heap.SharedString(err.Error()), cause: err}
 }
 
 // throwOp gives a message that came from a Go error that error back.
-func (t *Thread) throwOp(in *instr) error {
-	v := t.operand(in, in.b)
-	if depth, trapped := t.nearestStop(); trapped && t.m.abort == nil && t.m.tracer == nil && t.catch(&Error{value: v}, depth) {
+func (t *Thread) throwOp(in *ir.Word) error {
+	v := t.load(in.B)
+	if depth, trapped := t.nearestStop(); trapped && t.m.Stopped() == nil && t.m.tracer == nil && t.catch(&Error{value: v}, depth) {
 		return nil
 	}
-	e := &Error{value: v}
-	if v.is(KindString) && v.ref.flags&flagHostError != 0 {
-		e.cause = t.m.hostErrors.entries[weak.Make(v.ref)].cause
-	}
-	return e
+	return &Error{value: v, cause: t.m.Cause(v)}
 }
 
 // caught returns the value that a catch block gets for e.
 func (m *Machine) caught(e *Error) Value {
-	if e.cause == nil || e.value.ref.flags&flagHostError != 0 {
+	if e.cause == nil {
 		return m.Adopt(e.value)
 	}
-	kept := hostError{e.cause, hostErrorSize + e.value.textLen()}
-	for inner := errors.Unwrap(e.cause); inner != nil; inner = errors.Unwrap(inner) {
-		kept.size += len(inner.Error())
-	}
-	m.note(kept.size + e.value.textLen())
-	message := copyText(e.value.text(), flagHostError)
-	m.hostErrors.put(m, weak.Make(message.ref), kept, func(p weak.Pointer[header], _ hostError) bool { return p.Value() == nil })
-	return message
+	return m.WithCause(e.value, e.cause)
 }
-
-// A hostError is the Go error behind a message that a script has caught.
-type hostError struct {
-	cause error
-	size  int
-}
-
-// hostErrorSize is a guess at what remembering a Go error takes, its texts aside.
-const hostErrorSize = 160
 
 // unwind takes an error to the nearest catch block and returns nil, or else to
 // the end of this run of the loop and returns it.
@@ -124,7 +130,7 @@ func (m *Machine) unwind(err error) error {
 			t.pop()
 		}
 		depth, trapped := t.nearestStop()
-		if trapped && m.abort == nil {
+		if trapped && m.Stopped() == nil {
 			if t.catch(e, depth) {
 				return nil
 			}
@@ -146,7 +152,7 @@ func (m *Machine) unwind(err error) error {
 		case l.flags&frameEntry != 0:
 			return e
 		case l.flags&frameThread != 0:
-			if caller := t.handBack(ThreadIdle); t.muted && m.abort == nil {
+			if caller := t.handBack(ThreadIdle); t.muted && m.Stopped() == nil {
 				return caller.leave(Value{})
 			}
 		}
@@ -161,10 +167,10 @@ func (t *Thread) inPlainNative() bool {
 
 // nearestStop returns the depth of the highest frame that has a trap or is a
 // boundary. As in sq, the error handler knows nothing of traps past a boundary.
-// An abort stops only where the thread or this run of the loop ends.
+// A stop ends only where the thread or this run of the loop ends.
 func (t *Thread) nearestStop() (depth int, trapped bool) {
 	trapDepth, boundary := 0, frameBoundary
-	if t.m.abort != nil {
+	if t.m.Stopped() != nil {
 		boundary = frameEntry | frameThread
 	} else if len(t.traps) > 0 {
 		trapDepth = int(t.traps[len(t.traps)-1].depth)
@@ -181,18 +187,18 @@ func (t *Thread) catch(e *Error, depth int) bool {
 	for t.skipFrames(depth); t.Depth() > depth; t.skipFrames(depth) {
 		t.abandon(e)
 	}
-	if t.m.abort != nil {
+	if t.m.Stopped() != nil {
 		return false
 	}
 	last := len(t.traps) - 1
 	trap, f := t.traps[last], t.frame
 	t.traps, t.staged = t.traps[:last], 0
-	if code := f.closure.fn.code; indexOf(code, trap.handler) < indexOf(code, f.pc) { // a loop, in bytecode only
-		t.m.fuel -= int64(1 + (indexOf(code, f.pc)-indexOf(code, trap.handler))/instrsPerStep)
+	if code := f.closure.Fn.Code; heap.IndexOf(code, trap.handler) < heap.IndexOf(code, f.pc) { // a loop, in bytecode only
+		t.m.Fuel -= int64(1 + (heap.IndexOf(code, f.pc)-heap.IndexOf(code, trap.handler))/budget.InstrsPerStep)
 	}
 	// The catch variable takes the first register of the try block.
-	t.closeOuters(f.regs.at(trap.target))
-	*f.regs.at(trap.target), f.pc = t.m.caught(e), trap.handler
+	t.closeOuters(f.regs.At(trap.target))
+	*f.regs.At(trap.target), f.pc = t.m.caught(e), trap.handler
 	return true
 }
 
@@ -208,7 +214,7 @@ func (t *Thread) abandon(e *Error) link {
 // has to hear of them. It returns how many it has popped.
 func (t *Thread) skipFrames(depth int) int {
 	top := t.Depth()
-	if top <= depth || t.m.stepwise && t.m.abort == nil {
+	if top <= depth || t.m.stepwise && t.m.Stopped() == nil {
 		return 0
 	}
 	captured := 0 // the lowest frame that has outers
@@ -231,7 +237,7 @@ func (t *Thread) skipFrames(depth int) int {
 
 // report shows an error that is about to leave a call to whoever asked.
 func (t *Thread) report(e *Error) {
-	if t.m.abort == nil && !t.errorHandler.IsNull() {
+	if t.m.Stopped() == nil && !t.errorHandler.IsNull() {
 		_, _ = t.Call(t.errorHandler, t.root.Value(), e.value) // its own errors are dropped
 	}
 }

@@ -118,7 +118,7 @@ func (d *decoder) begin() (whole bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	return true, d.pending.Append(d.m, v)
+	return true, d.pending.Append(&d.m.Heap, v)
 }
 
 func (d *decoder) enter(closer byte) (closed bool, err error) {
@@ -162,7 +162,7 @@ func (d *decoder) key() error {
 	}
 	key, err := d.string()
 	if err == nil {
-		err = d.pending.Append(d.m, key)
+		err = d.pending.Append(&d.m.Heap, key)
 	}
 	if err == nil {
 		err = d.expect(':', "':'")
@@ -182,18 +182,18 @@ func (d *decoder) leave() (err error) {
 		container, err = engine.ValueOf(d.table(values))
 	}
 	if err == nil {
-		err = d.pending.Resize(d.m, last.first)
+		err = d.pending.Resize(&d.m.Heap, last.first)
 	}
 	if err != nil {
 		return err
 	}
-	return d.pending.Append(d.m, container)
+	return d.pending.Append(&d.m.Heap, container)
 }
 
 func (d *decoder) table(pairs []engine.Value) (*engine.Table, error) {
 	table, err := d.m.NewTable(len(pairs)/2 + 1) // a full one would grow
 	for ; len(pairs) > 0 && err == nil; pairs = pairs[2:] {
-		if err = table.Put(d.m, pairs[0], pairs[1]); err == nil {
+		if err = table.Put(&d.m.Heap, pairs[0], pairs[1]); err == nil {
 			err = d.m.Charge(1)
 		}
 	}

@@ -116,7 +116,7 @@ func (e *encoder) enter(v engine.Value) error {
 		c.length = len(e.members) - c.first
 	}
 	e.open = append(e.open, c)
-	return cmp.Or(err, e.copies.Append(e.m, content), e.m.ChargeItems(len(e.open)))
+	return cmp.Or(err, e.copies.Append(&e.m.Heap, content), e.m.ChargeItems(len(e.open)))
 }
 
 // contentOf returns v, or what stands in for it.
@@ -217,7 +217,7 @@ func (e *encoder) leave() error {
 	} else {
 		e.out = append(e.out, '}')
 	}
-	return cmp.Or(e.room(0), e.copies.Resize(e.m, len(e.open)))
+	return cmp.Or(e.room(0), e.copies.Resize(&e.m.Heap, len(e.open)))
 }
 
 func (e *encoder) newLine() error {

@@ -25,8 +25,8 @@ func Module(m *engine.Machine) (engine.Value, error) {
 		return engine.Value{}, err
 	}
 	return module.Value(), cmp.Or(
-		module.Put(m, m.Name("encode"), encodeFunc.Value()),
-		module.Put(m, m.Name("decode"), decodeFunc.Value()))
+		module.Put(&m.Heap, m.Name("encode"), encodeFunc.Value()),
+		module.Put(&m.Heap, m.Name("decode"), decodeFunc.Value()))
 }
 
 func encode(t *engine.Thread) (engine.Value, error) {

@@ -79,7 +79,7 @@ func (c *Constants) put(table *engine.Table, name string, v engine.Value) error 
 	if err != nil {
 		return err
 	}
-	return table.Put(c.Machine, key, v)
+	return table.Put(&c.Machine.Heap, key, v)
 }
 
 func (c *Constants) literal(v engine.Value) bytecode.Literal {

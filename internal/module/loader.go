@@ -56,7 +56,7 @@ func Of(m *engine.Machine) (*Loader, error) {
 		return l, nil
 	}
 	l := &Loader{m: m, roots: []string{"."}}
-	return l, m.Registry.Put(m, m.Name(load.ImporterKey), m.NewUserData(l, nil).Value())
+	return l, m.Registry.Put(&m.Heap, m.Name(load.ImporterKey), m.NewUserData(l, nil).Value())
 }
 
 // Open gives a machine's scripts require, with the module json.
@@ -74,10 +74,10 @@ func Open(m *engine.Machine) (*Loader, error) {
 		return nil, err
 	}
 	return l, cmp.Or(
-		host.Put(m, m.Name("json"), module),
-		m.Registry.Put(m, m.Name(rootKey), m.Thread().Root().Value()),
-		m.Registry.Put(m, m.Name(requireKey), requireFunc.Value()),
-		m.Thread().Root().Put(m, m.Name("require"), requireFunc.Value()))
+		host.Put(&m.Heap, m.Name("json"), module),
+		m.Registry.Put(&m.Heap, m.Name(rootKey), m.Thread().Root().Value()),
+		m.Registry.Put(&m.Heap, m.Name(requireKey), requireFunc.Value()),
+		m.Thread().Root().Put(&m.Heap, m.Name("require"), requireFunc.Value()))
 }
 
 func (l *Loader) isOpen() bool { return l.Host() != nil }
@@ -101,7 +101,7 @@ func (l *Loader) table(key string) (*engine.Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return table, l.m.Registry.Put(l.m, l.m.Name(key), table.Value())
+	return table, l.m.Registry.Put(&l.m.Heap, l.m.Name(key), table.Value())
 }
 
 // Add lets require look in a source, after those that it has.

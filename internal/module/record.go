@@ -95,13 +95,13 @@ func (l *Loader) addRecord(key fileKey, order int) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(r.Put(l.m, l.m.Name(slotOrder), engine.Int(int64(order))), table.Put(l.m, l.m.Name(key.name), r.Value()))
+	return cmp.Or(r.Put(&l.m.Heap, l.m.Name(slotOrder), engine.Int(int64(order))), table.Put(&l.m.Heap, l.m.Name(key.name), r.Value()))
 }
 
 func (l *Loader) update(key fileKey, slots ...slot) (err error) {
 	if r := l.record(key); r.exists() {
 		for _, s := range slots {
-			err = cmp.Or(err, r.Put(l.m, l.m.Name(s.name), s.value))
+			err = cmp.Or(err, r.Put(&l.m.Heap, l.m.Name(s.name), s.value))
 		}
 	}
 	return err

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/reload"
 	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/load"
 )
@@ -113,7 +114,7 @@ func (l *Loader) reload(stale map[fileKey]File, run func() error) error {
 	outer := l.stale // a host function may ask for a reload during one
 	l.stale = maps.Clone(stale)
 	defer func() { l.stale = outer }()
-	return l.m.Reload(run)
+	return reload.Run(l.m, run)
 }
 
 // refresh runs those of the files that are stale. A file that requires a stale one
@@ -179,15 +180,15 @@ func overwrite(m *engine.Machine, old, fresh engine.Value) (engine.Value, error)
 			entries = append(entries, entry{key, choose(was, v)})
 		}
 		if array := old.Array(); array != nil {
-			err = array.Resize(m, len(entries))
+			err = array.Resize(&m.Heap, len(entries))
 			for _, e := range entries {
 				array.Set(e.key.Int(), e.value)
 			}
 			continue
 		}
-		err = old.Table().Clear(m)
+		err = old.Table().Clear(&m.Heap)
 		for _, e := range entries {
-			err = cmp.Or(err, old.Table().Put(m, e.key, e.value))
+			err = cmp.Or(err, old.Table().Put(&m.Heap, e.key, e.value))
 		}
 	}
 	return result, err

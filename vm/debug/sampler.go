@@ -115,7 +115,7 @@ func (s *sampler) Poll(t *engine.Thread) {
 	if elapsed == 0 {
 		return
 	}
-	if top, ok := t.Level(0); ok && top.Callee().Native() != nil {
+	if top, ok := t.Level(0); ok && engine.NativeOf(top.Callee()) != nil {
 		s.record(t, elapsed)
 	} else {
 		s.owe(elapsed)

@@ -82,11 +82,11 @@ func describeScalar(m *engine.Machine, v engine.Value, limit int) string {
 		}
 		return escape(strings.TrimSpace("function "+escape(p.Name.Text(), maxPreview))+"("+strings.Join(params, ", ")+")", 2*maxPreview)
 	case engine.KindNative:
-		return "native function " + escape(v.Native().Name, maxPreview)
+		return "native function " + escape(engine.NativeOf(v).Name, maxPreview)
 	case engine.KindGenerator:
-		return "generator, " + v.Generator().Status()
+		return "generator, " + engine.GeneratorOf(v).Status()
 	case engine.KindThread:
-		return "thread, " + [...]string{"idle", "running", "suspended", "paused"}[v.Thread().State()]
+		return "thread, " + [...]string{"idle", "running", "suspended", "paused"}[engine.ThreadOf(v).State()]
 	}
 	switch data := v.Data().(type) {
 	case nil:

@@ -91,7 +91,7 @@ func outers(c *engine.Closure, inScope bool) (members []member) {
 func (st *stop) globals(root *engine.Table) listing {
 	keys := slices.DeleteFunc(keysOf(root.Value()), func(key engine.Value) bool {
 		v, _ := root.Get(key)
-		return v.Native() != nil
+		return engine.NativeOf(v) != nil
 	})
 	return st.slots(root.Value(), keys, "::")
 }
@@ -106,7 +106,7 @@ func isOpenable(v engine.Value) bool {
 	case engine.KindClosure:
 		return len(v.Closure().Proto().Outers) > 0
 	case engine.KindThread:
-		return v.Thread().Depth() > 0
+		return engine.ThreadOf(v).Depth() > 0
 	case engine.KindInstance, engine.KindClass, engine.KindWeakRef:
 		return true
 	}
@@ -151,7 +151,7 @@ func (st *stop) members(v engine.Value, path string) (l listing) {
 	case engine.KindWeakRef:
 		return l.plus("(target)", v.Strong())
 	case engine.KindThread:
-		return calls(v.Thread())
+		return calls(engine.ThreadOf(v))
 	}
 	return l
 }

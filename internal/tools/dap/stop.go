@@ -157,7 +157,7 @@ func (st *stop) scopes(args dap.ScopesArguments) (dap.ResponseMessage, error) {
 	root := st.t.Root()
 	if level != nil && level.Callee().Closure() != nil {
 		c := level.Callee().Closure()
-		root = c.Root()
+		root = c.Root
 		add("Locals", "locals", func() listing { return listOf(locals(*level, true)) })
 		if len(c.Proto().Outers) > 0 {
 			add("Outers", "", func() listing { return listOf(outers(c, true)) })

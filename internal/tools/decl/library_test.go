@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/stdlib"
@@ -47,7 +48,7 @@ func TestLibraryIsWellFormed(t *testing.T) {
 // compare checks a declaration against the value that a machine has for it.
 func compare(t *testing.T, path string, d *Decl, v object.Value) {
 	t.Helper()
-	native := handle.Handle(v).Value().Native()
+	native := engine.NativeOf(handle.Handle(v).Value())
 	switch {
 	case d == nil:
 		t.Errorf("%s is not declared", path)

@@ -1,0 +1,76 @@
+package budget
+
+import (
+	"context"
+	"math"
+)
+
+// Begin starts a call from Go. The outermost one gets a new count of steps,
+// which those inside it share. The context may be nil.
+func (b *Budget) Begin(ctx context.Context) {
+	if b.entries++; b.entries == 1 {
+		b.deadline, b.Fuel = 0, 0
+		if b.credit >= 0 {
+			b.refuel()
+		}
+	}
+	if ctx != nil {
+		b.contexts = append(b.contexts, ctx)
+		if err := ctx.Err(); err != nil && b.stopped == nil {
+			_ = b.Stop(err) // the first poll returns it
+		}
+	}
+}
+
+// End ends the call that [Budget.Begin] started with ctx.
+func (b *Budget) End(ctx context.Context) {
+	if ctx != nil {
+		last := len(b.contexts) - 1
+		b.contexts[last], b.contexts = nil, b.contexts[:last]
+	}
+	// A call further out still has to heed the limits that it shares. If its own
+	// context has ended, its next poll finds that.
+	if b.entries--; b.stopped != nil && (b.entries == 0 || !isLimit(b.stopped)) {
+		b.stopped = nil
+	}
+}
+
+func isLimit(err error) bool {
+	return err == ErrStepLimit || err == ErrMemoryLimit //nolint:errorlint // a stop holds the bare error
+}
+
+// Entries returns how many calls from Go are in progress.
+func (b *Budget) Entries() int { return b.entries }
+
+// Context returns the context of the innermost call from Go that has one.
+func (b *Budget) Context() context.Context {
+	if len(b.contexts) == 0 {
+		return context.Background()
+	}
+	return b.contexts[len(b.contexts)-1]
+}
+
+// Aside does a tool's work in the middle of a call. The work has no contexts and
+// no limit on steps, and uses up none of the script's.
+func (b *Budget) Aside(work func() error) error {
+	saved, fuel := b.meter, b.Fuel
+	defer func() {
+		b.meter, b.Fuel = saved, fuel
+		b.Note(0)
+	}()
+	b.meter, b.Fuel = meter{entries: saved.entries}, 0
+	return work()
+}
+
+// Unlimited does work that no limit may stop half way. Its allocations still
+// count, at the next poll.
+func (b *Budget) Unlimited(work func() error) error {
+	const plenty = math.MaxInt64 / 2
+	fuel, credit, maxMemory := b.Fuel, b.credit, b.maxMemory
+	b.Fuel, b.credit, b.maxMemory = plenty, plenty, 0
+	err := work()
+	used := plenty - b.credit
+	b.Fuel, b.credit, b.maxMemory = fuel, credit, maxMemory
+	b.Note(int(min(used, MaxObjectSize)))
+	return err
+}

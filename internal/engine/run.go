@@ -1,0 +1,60 @@
+package engine
+
+// run runs the machine until the latest entry frame returns.
+func (m *Machine) run() (Value, error) {
+	switch {
+	case !m.Model.Int32 && !m.Model.Double:
+		return loop[int64, float32](m)
+	case !m.Model.Int32:
+		return loop[int64, float64](m)
+	case !m.Model.Double:
+		return loop[int32, float32](m)
+	}
+	return loop[int32, float64](m)
+}
+
+// runAfter is run, after a start that ended in err.
+func (m *Machine) runAfter(err error) (Value, error) {
+	if result, done, err := m.settle(err); done {
+		return result, err
+	}
+	return m.run()
+}
+
+// settle deals with what the general path has returned, and with the limits. It
+// reports whether the run is over.
+func (m *Machine) settle(err error) (result Value, done bool, _ error) {
+	if err == nil {
+		err = m.checkpoint()
+	}
+	if err != nil && signalOf(err) != signalDone {
+		if err = m.unwind(err); err == nil && m.Fuel <= 0 {
+			return m.settle(nil) // what was caught may have used the fuel
+		}
+	}
+	if signalOf(err) == signalDone {
+		return m.takeResult(), true, nil
+	}
+	return Value{}, err != nil, err
+}
+
+// checkpoint is a poll between two instructions, where a thread can also pause.
+func (m *Machine) checkpoint() error {
+	f := m.thread.frame
+	if err := m.Poll(); err != nil {
+		f.pc = f.pc.Next() // blame the instruction that was about to run
+		return err
+	}
+	// A call pays as it starts, so the way back out of a deep recursion is free. It
+	// looks at the context in the frames where the way in did.
+	if f = m.thread.frame; f.closure != nil && m.thread.Depth() > shallowDepth {
+		f.flags |= framePolls
+	}
+	if s := &m.timeSlice; m.SliceIsOver() && s.thread.caller != nil && m.runs == s.runs {
+		return m.pause(s.thread)
+	}
+	return nil
+}
+
+// shallowDepth is how many frames can return without a look at the context.
+const shallowDepth = 8

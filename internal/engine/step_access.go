@@ -1,0 +1,117 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
+)
+
+// fallback returns root if in's object is this, where an unqualified name is
+// looked for first, or else nil.
+func fallback(in *ir.Word, root *heap.Table) *heap.Table {
+	if in.B != 0 {
+		return nil
+	}
+	return root
+}
+
+// getOp runs an OpGet as an OpMethod whose copy of the object is overwritten.
+func (t *Thread) getOp(in *ir.Word) (err error) {
+	obj, key := t.operands(in)
+	root := fallback(in, t.frame.closure.Root)
+	v, isScalar := getScalar(obj, key)
+	if isScalar {
+		t.m.Fuel--
+	} else if variable := t.locate(in, obj, key, root); variable != nil {
+		v = variable.Strong()
+	} else if b := blobByte(obj, key, heap.MetaGet); b != nil {
+		v = heap.Int(int64(*b))
+		t.m.Fuel--
+	} else if v, err = t.get(obj, key, root != nil); err != nil {
+		return err
+	}
+	t.store(in.This(), obj)
+	t.store(in.A, v)
+	return nil
+}
+
+func (t *Thread) setOp(in *ir.Word) error {
+	obj, key := t.operands(in)
+	value, root := t.load(in.A), fallback(in, t.root)
+	if setScalar(obj, key, value) {
+		t.m.Fuel--
+	} else if variable := t.locate(in, obj, key, root); variable != nil {
+		*variable = value
+	} else if b := blobByte(obj, key, heap.MetaSet); b != nil && value.IsInt() {
+		*b = byte(value.AsInt())
+		t.m.Fuel--
+	} else {
+		return t.set(obj, key, value, root != nil)
+	}
+	return nil
+}
+
+func (t *Thread) newSlotOp(in *ir.Word) error {
+	obj, key := t.operands(in)
+	if in.Opcode == ir.NewSlotConst && obj.Is(heap.KindTable) && key.Is(heap.KindString) && !key.IsLongText() {
+		if n, position := obj.AsTable().Adopt(key); n != nil {
+			in.Opcode, t.frame.site(in).Guess = ir.NewSlotAgain, position
+		}
+	}
+	return t.newSlot(obj, key, t.load(in.A), false)
+}
+
+func (t *Thread) existsOp(in *ir.Word) error {
+	_, found := t.m.RawGet(t.operands(in))
+	t.store(in.A, heap.Bool(found))
+	return nil
+}
+
+// updateOp runs an OpUpdate or an OpPostfix.
+func (t *Thread) updateOp(in *ir.Word) (err error) {
+	obj, key := t.operands(in)
+	u, root := t.frame.site(in).Update, fallback(in, t.frame.closure.Root)
+	var variable *Value
+	old, isScalar := getScalar(obj, key)
+	if isScalar {
+		t.m.Fuel--
+	} else if variable = t.locate(in, obj, key, root); variable != nil {
+		old = variable.Strong()
+		if root != fallback(in, t.root) { // sq reads from the closure's root table, but writes to the thread's
+			variable = nil
+		}
+	} else if old, err = t.get(obj, key, root != nil); err != nil {
+		return err
+	}
+	change := heap.Int(int64(u.Delta()))
+	if u.Kind&ir.ByDelta == 0 {
+		change = t.load(u.Slot())
+	}
+	if old.IsObject() || change.IsObject() {
+		variable, isScalar = nil, false // a metamethod may move it
+	}
+	if variable == nil && !isScalar && t.m.NeedsRoots() {
+		defer t.m.PopRoots(t.m.PushRoots(obj, key, old))
+	}
+	if u.Operator == ir.Divide && old == heap.Int(math.MinInt32) && change == heap.Int(-1) && !t.m.Model.Int32 {
+		return Errorf("integer overflow") // a 64-bit sq says so here, and only here
+	}
+	updated, err := t.arith(u.Operator, old, change)
+	if err != nil {
+		return err
+	}
+	if variable != nil {
+		*variable = updated
+	} else if isScalar && setScalar(obj, key, updated) {
+		t.m.Fuel--
+	} else if err := t.set(obj, key, updated, in.B == 0); err != nil {
+		return err
+	}
+	if u.Kind&ir.GivesOld != 0 {
+		t.store(in.A, old)
+	} else if u.Kind&ir.GivesNew != 0 {
+		t.store(in.A, updated)
+	}
+	return nil
+}
