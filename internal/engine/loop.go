@@ -41,154 +41,154 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto general
 			case ir.Line:
 			case ir.Load:
-				r.At(in.A).Copy(&sites.Of(in).K)
+				ra(r, in).Copy(k(sites, in))
 			case ir.LoadNulls:
 				for i := range int(in.Arg1) {
-					r.At(in.A).Plus(i).Set(Value{})
+					ra(r, in).Plus(i).Set(Value{})
 				}
 			case ir.MoveMove:
-				r.At(in.A).Copy(r.At(in.B))
+				ra(r, in).Copy(rb(r, in))
 				in = in.Next()
 				fallthrough
 			case ir.Move:
-				r.At(in.A).Copy(r.At(in.B))
+				ra(r, in).Copy(rb(r, in))
 			case ir.Root:
-				r.At(in.A).Set(f.closure.Root.Value())
+				ra(r, in).Set(f.closure.Root.Value())
 			case ir.Base:
 				if f.closure.Base == nil {
 					goto general
 				}
-				r.At(in.A).Set(f.closure.Base.Value())
+				ra(r, in).Set(f.closure.Base.Value())
 			case ir.GetOuter:
-				r.At(in.A).Copy(f.closure.Captured(int(in.Arg1)))
+				ra(r, in).Copy(f.closure.Captured(int(in.Arg1)))
 			case ir.SetOuter:
-				f.closure.Captured(int(in.Arg1)).Copy(r.At(in.B))
+				f.closure.Captured(int(in.Arg1)).Copy(rb(r, in))
 			case ir.Append:
-				if x = r.At(in.B); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(r.At(in.C)) {
+				if x = rb(r, in); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(rc(r, in)) {
 					goto general
 				}
 			case ir.AppendConst:
-				if x = r.At(in.B); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(&sites.Of(in).K) {
+				if x = rb(r, in); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(k(sites, in)) {
 					goto general
 				}
 
 			case ir.Add:
-				if x, y = r.At(in.B), r.At(in.C); x.IsInt() && y.IsInt() {
-					r.At(in.A).SetInt(int64(I(x.Bits() + y.Bits())))
-				} else if x.IsFloat() && y.IsFloat() {
-					r.At(in.A).SetFloat(float64(F(x.AsFloat() + y.AsFloat())))
+				if x, y = rb(r, in), rc(r, in); ints(x, y) {
+					ra(r, in).SetInt(int64(I(x.Bits() + y.Bits())))
+				} else if floats(x, y) {
+					ra(r, in).SetFloat(float64(F(x.AsFloat() + y.AsFloat())))
 				} else {
 					goto arithOfRegisters
 				}
 			case ir.Sub:
-				if x, y = r.At(in.B), r.At(in.C); x.IsInt() && y.IsInt() {
-					r.At(in.A).SetInt(int64(I(x.Bits() - y.Bits())))
-				} else if x.IsFloat() && y.IsFloat() {
-					r.At(in.A).SetFloat(float64(F(x.AsFloat() - y.AsFloat())))
+				if x, y = rb(r, in), rc(r, in); ints(x, y) {
+					ra(r, in).SetInt(int64(I(x.Bits() - y.Bits())))
+				} else if floats(x, y) {
+					ra(r, in).SetFloat(float64(F(x.AsFloat() - y.AsFloat())))
 				} else {
 					goto arithOfRegisters
 				}
 			case ir.Mul:
-				if x, y = r.At(in.B), r.At(in.C); x.IsInt() && y.IsInt() {
-					r.At(in.A).SetInt(int64(I(x.Bits() * y.Bits())))
-				} else if x.IsFloat() && y.IsFloat() {
-					r.At(in.A).SetFloat(float64(F(x.AsFloat() * y.AsFloat())))
+				if x, y = rb(r, in), rc(r, in); ints(x, y) {
+					ra(r, in).SetInt(int64(I(x.Bits() * y.Bits())))
+				} else if floats(x, y) {
+					ra(r, in).SetFloat(float64(F(x.AsFloat() * y.AsFloat())))
 				} else {
 					goto arithOfRegisters
 				}
 			case ir.Arith:
 				goto arithOfRegisters
 			case ir.AddInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto arithWithConst
 				}
-				r.At(in.A).SetInt(int64(I(x.Bits() + sites.Of(in).K.Bits())))
+				ra(r, in).SetInt(int64(I(x.Bits() + k(sites, in).Bits())))
 			case ir.SubInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto arithWithConst
 				}
-				r.At(in.A).SetInt(int64(I(x.Bits() - sites.Of(in).K.Bits())))
+				ra(r, in).SetInt(int64(I(x.Bits() - k(sites, in).Bits())))
 			case ir.MulInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto arithWithConst
 				}
-				r.At(in.A).SetInt(int64(I(x.Bits() * sites.Of(in).K.Bits())))
+				ra(r, in).SetInt(int64(I(x.Bits() * k(sites, in).Bits())))
 			case ir.ModInt:
-				if x = r.At(in.B); !x.IsInt() || x.AsInt() < 0 {
+				if x = rb(r, in); !x.IsInt() || x.AsInt() < 0 {
 					goto arithWithConst
 				}
-				r.At(in.A).SetInt(int64(x.Bits() % sites.Of(in).K.Bits()))
+				ra(r, in).SetInt(int64(x.Bits() % k(sites, in).Bits()))
 			case ir.ArithConst:
 				goto arithWithConst
 			case ir.ConstArith:
-				x, y, dst, mode = &sites.Of(in).K, r.At(in.B), r.At(in.A), uint8(in.C)
+				x, y, dst, mode = k(sites, in), rb(r, in), ra(r, in), uint8(in.C)
 				goto arith
 			case ir.AndInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
-				r.At(in.A).SetInt(int64(x.Bits() & sites.Of(in).K.Bits()))
+				ra(r, in).SetInt(int64(x.Bits() & k(sites, in).Bits()))
 			case ir.ShiftRightInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
-				r.At(in.A).SetInt(x.AsInt() >> (sites.Of(in).K.Bits() & 31))
+				ra(r, in).SetInt(x.AsInt() >> (k(sites, in).Bits() & 31))
 			case ir.Bitwise:
-				x, y, mode = r.At(in.B), r.At(in.C), uint8(in.Arg1)
+				x, y, mode = rb(r, in), rc(r, in), uint8(in.Arg1)
 				goto bits
 			case ir.BitwiseConst:
-				x, y, mode = r.At(in.B), &sites.Of(in).K, uint8(in.C)
+				x, y, mode = rb(r, in), k(sites, in), uint8(in.C)
 				goto bits
 			case ir.ConstBitwise:
-				x, y, mode = &sites.Of(in).K, r.At(in.B), uint8(in.C)
+				x, y, mode = k(sites, in), rb(r, in), uint8(in.C)
 				goto bits
 			case ir.PostIncrement:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
-				r.At(in.A).Copy(x)
+				ra(r, in).Copy(x)
 				fallthrough
 			case ir.Increment:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
 				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
 			case ir.Negate:
-				if x = r.At(in.B); x.IsInt() {
-					r.At(in.A).SetInt(int64(-I(x.Bits())))
+				if x = rb(r, in); x.IsInt() {
+					ra(r, in).SetInt(int64(-I(x.Bits())))
 				} else if x.IsFloat() {
-					r.At(in.A).SetFloat(-x.AsFloat())
+					ra(r, in).SetFloat(-x.AsFloat())
 				} else {
 					goto general
 				}
 			case ir.Not:
-				r.At(in.A).SetBool(!r.At(in.B).Truth())
+				ra(r, in).SetBool(!rb(r, in).Truth())
 			case ir.ThreeWay:
-				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
 					goto general
 				}
-				r.At(in.A).SetInt(int64(intOrder(x, y)>>1) - 1)
+				ra(r, in).SetInt(int64(intOrder(x, y)>>1) - 1)
 			case ir.InstanceOf:
-				if x, y = r.At(in.B), r.At(in.C); !x.Is(heap.KindInstance) || x.AsInstance().Layout() != y.AsClass() {
+				if x, y = rb(r, in), rc(r, in); !x.Is(heap.KindInstance) || x.AsInstance().Layout() != y.AsClass() {
 					goto general
 				}
-				r.At(in.A).SetBool(true)
+				ra(r, in).SetBool(true)
 			case ir.TypeOf:
-				if x = r.At(in.B); x.MayHaveMetamethods() {
+				if x = rb(r, in); x.MayHaveMetamethods() {
 					goto general
 				}
-				r.At(in.A).Set(x.Kind().Name())
+				ra(r, in).Set(x.Kind().Name())
 			case ir.Equals:
-				y = r.At(in.C)
+				y = rc(r, in)
 				goto equality
 			case ir.EqualsConst:
-				y = &sites.Of(in).K
+				y = k(sites, in)
 				goto equality
 			case ir.Compare:
-				y = r.At(in.C)
+				y = rc(r, in)
 				goto compare
 			case ir.CompareConst:
-				y = &sites.Of(in).K
+				y = k(sites, in)
 				goto compare
 
 			case ir.Jump:
@@ -199,7 +199,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto checkpoint
 				}
 			case ir.IncrementLoop:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
 				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
@@ -211,13 +211,13 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto checkpoint
 				}
 				in = in.Next()
-				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
 					goto compareRegisters
 				} else if intOrder(x, y)&in.JumpOrder() != 0 {
 					in = in.Jump()
 				}
 			case ir.IncrementLoopInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
 				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
@@ -229,39 +229,39 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto checkpoint
 				}
 				in = in.Next()
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
 				} else if intOrder(x, sites.OfJump(in))&in.JumpOrder() != 0 {
 					in = in.ConstJump()
 				}
 			case ir.JumpIfFalse: // Truth is written out, or Go would compute a bool and then test it
-				if x = r.At(in.B); x.Bits() == 0 || x.Bits() == heap.NegativeZero && x.IsFloat() {
+				if x = rb(r, in); x.Bits() == 0 || x.Bits() == heap.NegativeZero && x.IsFloat() {
 					in = in.Jump()
 				}
 			case ir.JumpIfTrue:
-				if x = r.At(in.B); x.Bits() != 0 && (x.Bits() != heap.NegativeZero || !x.IsFloat()) {
+				if x = rb(r, in); x.Bits() != 0 && (x.Bits() != heap.NegativeZero || !x.IsFloat()) {
 					in = in.Jump()
 				}
 			case ir.And, ir.Or:
-				if x = r.At(in.B); x.Truth() == (in.Opcode == ir.Or) {
-					r.At(in.A).Copy(x)
+				if x = rb(r, in); x.Truth() == (in.Opcode == ir.Or) {
+					ra(r, in).Copy(x)
 					in = in.Jump()
 				}
 			case ir.JumpEquals:
-				y = r.At(in.C)
+				y = rc(r, in)
 				goto equality
 			case ir.JumpEqualsConst:
 				y = sites.OfJump(in)
 				goto equality
 			case ir.JumpIfConst:
-				if x, y = r.At(in.B), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+				if x, y = rb(r, in), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
 					break
 				} else if *x != *y {
 					goto equality
 				}
 				in = in.ConstJump()
 			case ir.JumpUnlessConst:
-				if x, y = r.At(in.B), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+				if x, y = rb(r, in), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
 					in = in.ConstJump()
 				} else if *x != *y {
 					goto equality
@@ -269,25 +269,25 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case ir.JumpCompare:
 				goto compareRegisters
 			case ir.JumpLess:
-				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() < y.AsInt() {
 					in = in.Jump()
 				}
 			case ir.JumpNotLess:
-				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() >= y.AsInt() {
 					in = in.Jump()
 				}
 			case ir.JumpGreater:
-				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() > y.AsInt() {
 					in = in.Jump()
 				}
 			case ir.JumpNotGreater:
-				if x, y = r.At(in.B), r.At(in.C); !x.IsInt() || !y.IsInt() {
+				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() <= y.AsInt() {
 					in = in.Jump()
@@ -295,25 +295,25 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case ir.JumpCompareConst:
 				goto compareWithConst
 			case ir.JumpLessInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
 				} else if x.AsInt() < sites.OfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpNotLessInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
 				} else if x.AsInt() >= sites.OfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpGreaterInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
 				} else if x.AsInt() > sites.OfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpNotGreaterInt:
-				if x = r.At(in.B); !x.IsInt() {
+				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
 				} else if x.AsInt() <= sites.OfJump(in).AsInt() {
 					in = in.ConstJump()
@@ -327,7 +327,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				in = in.Next()
 				fallthrough
 			case ir.ForEach:
-				x, dst = r.At(in.B), r.At(in.A)
+				x, dst = rb(r, in), ra(r, in)
 				position := dst.Plus(2)
 				i := position.Bits()
 				if !position.IsInt() && !position.IsNull() {
@@ -370,129 +370,129 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				position.SetInt(int64(i + 1))
 				in = in.Next()
 			case ir.PostForEach:
-				if x = r.At(in.B); !x.Is(heap.KindGenerator) || (*Generator)(x.Pointer()).dead {
+				if x = rb(r, in); !x.Is(heap.KindGenerator) || (*Generator)(x.Pointer()).dead {
 					goto general
 				}
 
 			case ir.GetInt:
-				y = &sites.Of(in).K
+				y = k(sites, in)
 				goto index
 			case ir.GetIndex:
-				y = r.At(in.C)
+				y = rc(r, in)
 				goto index
 			case ir.SetInt:
-				x, y = r.At(in.B), &sites.Of(in).K
+				x, y = rb(r, in), k(sites, in)
 				goto setIndex
 			case ir.LoadSetIndex:
-				r.At(in.A).Copy(&sites.Of(in).K)
+				ra(r, in).Copy(k(sites, in))
 				in = in.Next()
 				fallthrough
 			case ir.SetIndex:
-				x, y = r.At(in.B), r.At(in.C)
+				x, y = rb(r, in), rc(r, in)
 				goto setIndex
 			case ir.UpdateInt:
 				s = sites.Of(in)
 				y = &s.K
 				goto updateIndex
 			case ir.UpdateIndex:
-				s, y = sites.Of(in), r.At(in.C)
+				s, y = sites.Of(in), rc(r, in)
 				goto updateIndex
 			case ir.NewSlotConst:
-				y = &sites.Of(in).K
+				y = k(sites, in)
 				goto newSlot
 			case ir.NewSlot:
-				y = r.At(in.C)
+				y = rc(r, in)
 				goto newSlot
 			case ir.ExistsConst:
-				y = &sites.Of(in).K
+				y = k(sites, in)
 				goto exists
 			case ir.Exists:
-				y = r.At(in.C)
+				y = rc(r, in)
 				goto exists
 
 			case ir.GetField:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasField(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasField(s) {
 					goto member
 				}
-				if y = x.AsInstance().Field(s.Guess); y.MayBeWeak() {
+				if y = x.Field(s); y.MayBeWeak() {
 					goto found
 				}
-				r.At(in.A).Copy(y)
+				ra(r, in).Copy(y)
 			case ir.GetSlot:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
 					goto member
 				}
-				if y = x.AsTable().Variable(x.AsTable().Guessed(s)); y.MayBeWeak() {
+				if y = x.Slot(s); y.MayBeWeak() {
 					goto found
 				}
-				r.At(in.A).Copy(y)
+				ra(r, in).Copy(y)
 			case ir.MethodOfClass:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasMethod(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasMethod(s) {
 					goto member
 				}
 				y = x.AsInstance().Layout().Method(s.Guess)
-				r.At(in.C).Copy(x)
-				r.At(in.A).Copy(y)
+				rc(r, in).Copy(x)
+				ra(r, in).Copy(y)
 			case ir.MethodSlot:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
 					goto member
 				}
-				y = x.AsTable().Variable(x.AsTable().Guessed(s))
+				y = x.Slot(s)
 				goto found
 			case ir.MethodLenCall:
-				if n := r.At(in.B).SequenceLength(); n >= 0 {
-					r.At(in.A).SetInt(int64(n))
+				if n := rb(r, in).SequenceLength(); n >= 0 {
+					ra(r, in).SetInt(int64(n))
 					in = in.Next()
 					goto charge
 				}
 				fallthrough
 			case ir.MethodBuiltin:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(s.Builtin) {
+				if x, s = rb(r, in), sites.Of(in); !x.Is(s.Builtin) {
 					goto member
 				}
 				y = m.delegates[s.Builtin].Guessed(s).Value()
-				r.At(in.C).Copy(x)
-				r.At(in.A).Copy(y)
+				rc(r, in).Copy(x)
+				ra(r, in).Copy(y)
 			case ir.GetMember, ir.MethodMember:
-				x, s = r.At(in.B), sites.Of(in)
+				x, s = rb(r, in), sites.Of(in)
 				goto member
 			case ir.SetField:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasField(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasField(s) {
 					goto general
 				}
-				x.AsInstance().Field(s.Guess).Copy(r.At(in.A))
+				x.Field(s).Copy(ra(r, in))
 			case ir.SetSlot, ir.NewSlotAgain:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
 					y = &s.K
 					goto setEntry
 				}
-				x.AsTable().Variable(x.AsTable().Guessed(s)).Copy(r.At(in.A))
+				x.Slot(s).Copy(ra(r, in))
 			case ir.UpdateField:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindInstance) || !x.AsInstance().Layout().HasField(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasField(s) {
 					goto general
 				}
-				dst = x.AsInstance().Field(s.Guess)
+				dst = x.Field(s)
 				goto update
 			case ir.UpdateSlot:
-				if x, s = r.At(in.B), sites.Of(in); !x.Is(heap.KindTable) || !x.AsTable().Guessed(s).HasName(s) {
+				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
 					y = &s.K
 					goto updateIndex
 				}
-				dst = x.AsTable().Variable(x.AsTable().Guessed(s))
+				dst = x.Slot(s)
 				goto update
 
 			case ir.LoadCall:
-				r.At(in.A).Copy(&sites.Of(in).K)
+				ra(r, in).Copy(k(sites, in))
 				in = in.Next()
 				goto call
 			case ir.MoveCall:
-				r.At(in.A).Copy(r.At(in.B))
+				ra(r, in).Copy(rb(r, in))
 				in = in.Next()
 				goto call
 			case ir.Call:
 				goto call
 			case ir.TailCall:
-				if x = r.At(in.B); !x.Is(heap.KindClosure) {
+				if x = rb(r, in); !x.Is(heap.KindClosure) {
 					goto intrinsic
 				}
 				c := x.AsClosure()
@@ -500,17 +500,17 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto general
 				}
 				for i := range int(in.Arg1) {
-					r.Plus(i).Copy(r.At(in.C).Plus(i))
+					r.Plus(i).Copy(rc(r, in).Plus(i))
 				}
 				f.closure, in, sites = c, c.Fn.Entry.Previous(), c.Fn.Sites
 				if m.Fuel -= c.Fn.Cost; m.Fuel <= 0 {
 					goto checkpoint
 				}
 			case ir.ReturnConst:
-				x = &sites.Of(in).K
+				x = k(sites, in)
 				goto leave
 			case ir.Return:
-				x = r.At(in.B)
+				x = rb(r, in)
 				goto leave
 			case ir.PushTrap:
 				if !m.thread.tryPushTrap(f, in) {
@@ -526,8 +526,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		call:
-			if x = r.At(in.B); x.Is(heap.KindClosure) {
-				c, args := x.AsClosure(), r.At(in.C)
+			if x = rb(r, in); x.Is(heap.KindClosure) {
+				c, args := x.AsClosure(), rc(r, in)
 				if f == m.thread.lastFrame || !m.thread.fits(c.Fn, in.Arg1, args) {
 					goto general
 				}
@@ -549,7 +549,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			{
 				var result Value
 				// last is the argument of a function, or the this of a method.
-				switch this, last := r.At(in.C), r.At(in.C).Plus(int(in.Arg1)-1); (*Native)(x.Pointer()).intrinsic(in.Arg1, this) {
+				switch this, last := rc(r, in), rc(r, in).Plus(int(in.Arg1)-1); (*Native)(x.Pointer()).intrinsic(in.Arg1, this) {
 				case IntrinsicLen:
 					result = heap.Int(int64(this.Length()))
 				case IntrinsicAppend:
@@ -611,8 +611,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		updateIndex: // update b[*y]
-			if x = r.At(in.B); x.Is(heap.KindArray) && y.IsInt() && y.Bits() < uint64(x.AsArray().Len()) {
-				dst = &x.AsArray().Items()[y.Bits()]
+			if x = rb(r, in); x.HasItem(y) {
+				dst = x.Item(y)
 			} else if !x.Is(heap.KindTable) || y.IsNull() {
 				goto general
 			} else if n := x.AsTable().Candidate(y.Bits()); !n.Holds(y) {
@@ -637,23 +637,23 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					result = dst.AsInt()
 				}
 				if s.Update.Kind != ir.ByDelta {
-					r.At(in.A).SetInt(result)
+					ra(r, in).SetInt(result)
 				}
 			}
 			continue
 
 		arithWithConst:
-			x, y, dst, mode = r.At(in.B), &sites.Of(in).K, r.At(in.A), uint8(in.C)
+			x, y, dst, mode = rb(r, in), k(sites, in), ra(r, in), uint8(in.C)
 			goto arith
 		arithOfRegisters:
-			x, y, dst, mode = r.At(in.B), r.At(in.C), r.At(in.A), uint8(in.Arg1)
+			x, y, dst, mode = rb(r, in), rc(r, in), ra(r, in), uint8(in.Arg1)
 		arith: // *dst = *x mode *y
-			if op := ir.OperatorIn(mode); x.IsInt() && y.IsInt() {
+			if op := ir.OperatorIn(mode); ints(x, y) {
 				if op >= ir.Divide && y.AsInt() <= 0 {
 					goto general
 				}
 				dst.SetInt(int64(I(intArith(op, x.AsInt(), y.AsInt()))))
-			} else if x.IsNumber() && y.IsNumber() && op != ir.Modulo {
+			} else if numbers(x, y) && op != ir.Modulo {
 				dst.SetFloat(float64(floatArith(op, toFloat[F](x), toFloat[F](y))))
 			} else {
 				goto general
@@ -661,16 +661,16 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		bits: // a = *x mode *y
-			if !x.IsInt() || !y.IsInt() {
+			if !ints(x, y) {
 				goto general
 			}
-			r.At(in.A).SetInt(int64(I(bitwise(ir.Operator(mode), x.Bits(), y.Bits(), widthOf[I]()))))
+			ra(r, in).SetInt(int64(I(bitwise(ir.Operator(mode), x.Bits(), y.Bits(), widthOf[I]()))))
 			continue
 
 		equality: // of b and *y
-			x, outcome = r.At(in.B), ir.Greater
+			x, outcome = rb(r, in), ir.Greater
 			if x.IsFloat() || y.IsFloat() {
-				if x.IsNumber() && y.IsNumber() && toFloat[F](x) == toFloat[F](y) {
+				if numbers(x, y) && toFloat[F](x) == toFloat[F](y) {
 					outcome = ir.Equal
 				}
 			} else if *x == *y {
@@ -684,11 +684,11 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			y = sites.OfJump(in)
 			goto compare
 		compareRegisters:
-			y = r.At(in.C)
+			y = rc(r, in)
 		compare: // b with *y
-			if x = r.At(in.B); x.IsInt() && y.IsInt() {
+			if x = rb(r, in); ints(x, y) {
 				outcome = intOrder(x, y)
-			} else if !x.IsNumber() || !y.IsNumber() {
+			} else if !numbers(x, y) {
 				goto general
 			} else if a, b := toFloat[F](x), toFloat[F](y); a < b {
 				outcome = ir.Less
@@ -701,24 +701,24 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			}
 		decided: // store or jump by outcome
 			if in.Opcode < ir.Jump {
-				r.At(in.A).SetBool(outcome&in.Order() != 0)
+				ra(r, in).SetBool(outcome&in.Order() != 0)
 			} else if outcome&in.JumpOrder() != 0 {
 				in = in.Plus(in.Distance())
 			}
 			continue
 
 		newSlot: // b[*y] <- a
-			if x = r.At(in.B); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
+			if x = rb(r, in); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
 				goto general
 			} else if dst = x.AsTable().TryAdd(y); dst != nil {
-				dst.Copy(r.At(in.A))
+				dst.Copy(ra(r, in))
 				continue
 			} else if in.Opcode == ir.NewSlotConst {
 				goto general
 			}
 		setIndex: // (*x)[*y] = a
-			if x.Is(heap.KindArray) && y.IsInt() && y.Bits() < uint64(x.AsArray().Len()) {
-				x.AsArray().Items()[y.Bits()].Copy(r.At(in.A))
+			if x.HasItem(y) {
+				x.Item(y).Copy(ra(r, in))
 				continue
 			}
 		setEntry: // the same, if *x is a table that has the key
@@ -727,27 +727,27 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			} else if n := x.AsTable().Candidate(y.Bits()); !n.Holds(y) {
 				goto general
 			} else {
-				x.AsTable().Variable(n).Copy(r.At(in.A))
+				x.AsTable().Variable(n).Copy(ra(r, in))
 			}
 			continue
 
 		exists: // a = *y in b
-			if x = r.At(in.B); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
+			if x = rb(r, in); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
 				goto general
 			} else if n := x.AsTable().Candidate(y.Bits()); n.Holds(y) {
-				r.At(in.A).SetBool(true)
+				ra(r, in).SetBool(true)
 			} else if x.AsTable().RulesOut(n, y.Bits()) {
-				r.At(in.A).SetBool(false)
+				ra(r, in).SetBool(false)
 			} else {
 				goto general
 			}
 			continue
 
 		index: // a = b[*y]
-			if x = r.At(in.B); x.Is(heap.KindArray) && y.IsInt() && y.Bits() < uint64(x.AsArray().Len()) {
-				y = &x.AsArray().Items()[y.Bits()]
+			if x = rb(r, in); x.HasItem(y) {
+				y = x.Item(y)
 			} else if x.Is(heap.KindString) && y.IsInt() && y.Bits() < uint64(x.TextLen()) {
-				r.At(in.A).SetInt(x.Char(y.Bits()))
+				ra(r, in).SetInt(x.Char(y.Bits()))
 				continue
 			} else if !x.Is(heap.KindTable) || y.IsNull() {
 				goto general
@@ -759,7 +759,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			if y.MayBeWeak() {
 				goto general
 			}
-			r.At(in.A).Copy(y)
+			ra(r, in).Copy(y)
 			continue
 
 		member: // read the name of site s from *x, without a good guess
@@ -808,8 +808,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			if y.MayBeWeak() {
 				goto general
 			}
-			r.At(in.C).Copy(x)
-			r.At(in.A).Copy(y)
+			rc(r, in).Copy(x)
+			ra(r, in).Copy(y)
 		}
 
 	checkpoint: // the fuel has run out after in

@@ -53,15 +53,36 @@ func (v Value) ClassOrLayout() *Class {
 	return v.AsClass()
 }
 
-// HasField reports whether a site has guessed the position of a field.
-func (c *Class) HasField(s *Site) bool {
-	return uint(s.Guess) < uint(len(c.fields)) && c.fields[s.Guess].key.ref == s.K.ref
+// HasField reports whether v is an instance, with a field where a site has guessed.
+func (v *Value) HasField(s *Site) bool {
+	return v.Is(KindInstance) && guessed(v.AsInstance().class.fields, s)
 }
 
-// HasMethod reports whether a site has guessed the position of a method.
-func (c *Class) HasMethod(s *Site) bool {
-	return uint(s.Guess) < uint(len(c.methods)) && c.methods[s.Guess].key.ref == s.K.ref
+// HasMethod is HasField for a method.
+func (v *Value) HasMethod(s *Site) bool {
+	return v.Is(KindInstance) && guessed(v.AsInstance().class.methods, s)
 }
+
+func guessed(members []member, s *Site) bool {
+	return uint(s.Guess) < uint(len(members)) && members[s.Guess].key.ref == s.K.ref
+}
+
+// Field returns the field that [Value.HasField] has found.
+func (v *Value) Field(s *Site) *Value { return v.AsInstance().Field(s.Guess) }
+
+// HasSlot reports whether v is a table, with a key where a site has guessed.
+func (v *Value) HasSlot(s *Site) bool { return v.Is(KindTable) && v.AsTable().Guessed(s).HasName(s) }
+
+// Slot returns the variable that [Value.HasSlot] has found.
+func (v *Value) Slot(s *Site) *Value { return v.AsTable().Variable(v.AsTable().Guessed(s)) }
+
+// HasItem reports whether v is an array, and i an integer within it.
+func (v *Value) HasItem(i *Value) bool {
+	return v.Is(KindArray) && i.IsInt() && i.bits < uint64(len(v.AsArray().items))
+}
+
+// Item returns the item that [Value.HasItem] has found.
+func (v *Value) Item(i *Value) *Value { return &v.AsArray().items[i.bits] }
 
 // Method returns where the method or static member at a position is.
 func (c *Class) Method(position int32) *Value { return &c.methods[position].value }
