@@ -33,7 +33,7 @@ func (k Kind) String() string {
 	return [...]string{"var", "const", "function", "enum", "table", "class", "type", "module", "delegate", "without"}[k]
 }
 
-// hasMembers reports whether the kind is written with a block.
+// hasMembers reports whether the kind can be written with a block.
 func (k Kind) hasMembers() bool { return Enum <= k && k <= Delegate }
 
 // A Decl is one declaration. Those in a [Set] are shared, and must not be changed.
@@ -42,8 +42,8 @@ type Decl struct {
 	Name string
 	Doc  string // plain text
 
-	// Type is that of a variable or constant, the result of a function ("" if it
-	// has none), or the base of a class.
+	// Type is that of a variable, a constant or a module that is no table, the result
+	// of a function ("" if it has none), or the base of a class.
 	Type     Type
 	Value    string // of a constant, as in source
 	Params   []Param
@@ -66,6 +66,8 @@ type Param struct {
 	Optional bool
 	Rest     bool // it takes all further arguments
 }
+
+func (d *Decl) hasBlock() bool { return d.Kind.hasMembers() && (d.Kind != Module || d.Type == "") }
 
 // Member returns one of d's own members, or nil.
 func (d *Decl) Member(name string) *Decl {

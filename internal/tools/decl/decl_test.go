@@ -42,6 +42,8 @@ type Bag {
 module "game/ai" {
     function think(actor)
 }
+
+module "hero": Actor
 `
 
 func parse(t *testing.T, src string) []*Decl {
@@ -95,7 +97,7 @@ func TestShapes(t *testing.T) {
 		"module":   {s.ShapeOf(s.Module("game/ai")), "think len", "Orc", true},
 		"constant": {s.ShapeOf(s.Global("TITLE")), "toupper", "append", true},
 		"items":    {s.Shape(s.Global("game").Member("top score").Type.Item()), "append", "keys", true},
-		"record":   {s.Shape("Span"), "begin rawdelete", "getclass", false},
+		"record":   {s.Shape("Span"), "begin rawdelete", "getclass", true},
 		"open":     {s.Shape("Bag"), "getclass", "id", false},
 		"unknown":  {s.Shape(Any + "|Nobody"), "", "id", false},
 		"cycle":    {s.Shape("Loop"), "getclass", "id", true},

@@ -124,10 +124,10 @@ func (p *parser) declaration() *Decl {
 		d.Params = p.params()
 	}
 	switch {
+	case (d.Kind == Module || !d.Kind.hasMembers()) && p.accept(":"):
+		d.Type = p.typ(0)
 	case d.Kind.hasMembers():
 		p.openBlock(d)
-	case p.accept(":"):
-		d.Type = p.typ(0)
 	}
 	if d.Kind == Constant && p.accept("=") {
 		d.Value = p.value()

@@ -14,7 +14,7 @@ func Format(decls []*Decl) string {
 }
 
 func format(b *strings.Builder, decls []*Decl, indent string) {
-	standsApart := func(d *Decl) bool { return d.Doc != "" || d.Kind.hasMembers() }
+	standsApart := func(d *Decl) bool { return d.Doc != "" || d.hasBlock() }
 	for i, d := range decls {
 		if i > 0 && (standsApart(d) || standsApart(decls[i-1])) {
 			b.WriteString("\n")
@@ -23,7 +23,7 @@ func format(b *strings.Builder, decls []*Decl, indent string) {
 			b.WriteString(strings.TrimRightFunc(indent+"// "+strings.Map(blankControl, line), unicode.IsSpace) + "\n")
 		}
 		b.WriteString(indent + d.String())
-		if d.Kind.hasMembers() {
+		if d.hasBlock() {
 			b.WriteString(" {\n")
 			format(b, d.Members, indent+"    ")
 			if d.Open {
@@ -66,7 +66,7 @@ func (d *Decl) String() string {
 	}
 	switch {
 	case d.Type == "":
-	case d.Kind.hasMembers():
+	case d.hasBlock():
 		text += " extends " + string(d.Type)
 	default:
 		text += ": " + string(d.Type)

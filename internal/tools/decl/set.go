@@ -100,6 +100,11 @@ func (s *Set) Global(name string) *Decl { return s.globals[name] }
 // Globals returns the globals, constants and enums in the order of their names.
 func (s *Set) Globals() []*Decl { return sorted(s.globals) }
 
+// IsType reports whether name is taken as the name of a type.
+func (s *Set) IsType(name Type) bool {
+	return s.classes[string(name)] != nil || s.delegate(string(name)) != nil || slices.Contains([]Type{This, Item, "null", "userdata"}, name)
+}
+
 // Module returns a module that is written in Go, or nil.
 func (s *Set) Module(name string) *Decl { return s.modules[name] }
 
@@ -143,8 +148,7 @@ func (s *Set) Shape(t Type) Shape {
 				s.addDelegate(&shape, "instance")
 				continue
 			}
-		}
-		if name == "table" || name == "class" || name == "instance" {
+		} else if name == "table" || name == "class" || name == "instance" {
 			shape.Closed = false
 		}
 		s.addDelegate(&shape, name)

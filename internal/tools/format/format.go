@@ -37,7 +37,11 @@ func File(data []byte, options Options) ([]byte, error) {
 
 // Text is [File] for text that has been decoded, and whose lines end with LF or CRLF.
 func Text(text []byte, options Options) ([]byte, error) {
-	f := syntax.Parse(text, options.Config)
+	return Tree(syntax.Parse(text, options.Config), options.Indent)
+}
+
+// Tree is [Text] for text that has been parsed.
+func Tree(f *syntax.File, indent string) ([]byte, error) {
 	if faults := codegen.Check(f); len(faults) > 0 {
 		line, column := f.Position(faults[0].Pos)
 		return nil, &compiler.Error{File: f.Name, Line: line, Column: column, Message: faults[0].Message}
@@ -46,8 +50,8 @@ func Text(text []byte, options Options) ([]byte, error) {
 	l.indent()
 	l.space()
 	l.align()
-	out := l.print(cmp.Or(options.Indent, l.ownIndent()))
-	if !sameTokens(f, syntax.Parse(out, options.Config)) {
+	out := l.print(cmp.Or(indent, l.ownIndent()))
+	if !bytes.Equal(out, f.Source) && !sameTokens(f, syntax.Parse(out, f.Config)) {
 		return nil, errors.New("internal error: formatting would change the script's meaning")
 	}
 	return out, nil

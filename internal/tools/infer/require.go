@@ -67,7 +67,7 @@ func candidates(f *File, required string, roots []string) []string {
 func (p *Project) exports(t Target) Value {
 	switch {
 	case t.Module != nil:
-		return Value{Kind: Declared, Decl: t.Module}
+		return declaredValue(t.Module)
 	case t.File != nil:
 		return p.returned(t.File, t.File.scopes[0])
 	}

@@ -110,7 +110,7 @@ func literalValue(l bytecode.Literal) Value {
 }
 
 func declaredValue(d *decl.Decl) Value {
-	if d.Kind == decl.Variable || d.Kind == decl.Constant {
+	if d.Kind == decl.Variable || d.Kind == decl.Constant || d.Kind == decl.Module && d.Type != "" {
 		return typed(d.Type)
 	}
 	return Value{Kind: Declared, Decl: d}

@@ -21,17 +21,17 @@ func (s *server) Formatting(_ context.Context, params *protocol.DocumentFormatti
 	if d == nil {
 		return edits, nil
 	}
-	options := format.Options{Config: s.dialect, Indent: "\t"}
+	indent := "\t"
 	if params.Options.InsertSpaces {
-		options.Indent = strings.Repeat(" ", int(min(params.Options.TabSize, maxIndent)))
+		indent = strings.Repeat(" ", int(min(params.Options.TabSize, maxIndent)))
 	}
-	before := withLineFeeds(d.text)
-	after, err := format.Text(before, options)
+	tree := s.fileOf(d).File
+	after, err := format.Tree(tree, indent)
 	if err != nil {
 		return edits, nil //nolint:nilerr // the diagnostics show it, and an error would interrupt a save
 	}
 	newLines := bytes.Split(after, []byte("\n"))
-	for i, old := range bytes.Split(before, []byte("\n")) {
+	for i, old := range bytes.Split(tree.Source, []byte("\n")) {
 		if !bytes.Equal(old, newLines[i]) {
 			edits = append(edits, lineEdit(uint32(i), old, newLines[i]))
 		}

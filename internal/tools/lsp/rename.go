@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strings"
 	"unicode/utf8"
 
 	"go.lsp.dev/protocol"
@@ -19,10 +18,6 @@ import (
 	"github.com/filbert-vm/filbert/internal/tools/decl"
 	"github.com/filbert-vm/filbert/internal/tools/infer"
 )
-
-// calledByName lists the members whose names mean something to the machine.
-const calledByName = ` constructor _add _sub _mul _div _unm _modulo _set _get _typeof _nexti _cmp _call
-	_cloned _newslot _delslot _tostring _newmember _inherited`
 
 // A renaming is all the places that spell a name, and no others.
 type renaming struct {
@@ -81,7 +76,7 @@ func (w *workspace) planRenaming(at protocol.TextDocumentPositionParams) (r rena
 	switch {
 	case slices.ContainsFunc(r.at.Symbols, func(s infer.Symbol) bool { return s.Decl != nil }):
 		return r, refuse("%s belongs to the library or the host", name)
-	case first.Binding != nil && first.Binding.Kind == resolve.Vargv, first.Binding == nil && isCalledByName(name):
+	case first.Binding != nil && first.Binding.Kind == resolve.Vargv, first.Binding == nil && decl.IsCalledByName(name):
 		return r, refuse("%s is a name that the language gives", name)
 	}
 	mentions, sure := r.References(r.at)
@@ -100,8 +95,6 @@ func (w *workspace) planRenaming(at protocol.TextDocumentPositionParams) (r rena
 	}
 	return r, nil
 }
-
-func isCalledByName(name string) bool { return slices.Contains(strings.Fields(calledByName), name) }
 
 func placeOf(m infer.Mention) place {
 	span := m.Span
@@ -144,7 +137,7 @@ func (r renaming) try(name string) error {
 			return refuse("%s is a keyword", name)
 		}
 	}
-	if !decl.IsName(name) || isCalledByName(name) {
+	if !decl.IsName(name) || decl.IsCalledByName(name) {
 		return refuse("%q cannot serve as a name", name)
 	}
 	after, want := r.Project, make([]place, 0, len(r.places))

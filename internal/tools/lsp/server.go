@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -53,6 +54,10 @@ func Serve(ctx context.Context, link io.ReadWriteCloser, dialect syntax.Config, 
 	ctx, exit := context.WithCancel(ctx)
 	defer exit()
 	defer link.Close() //nolint:errcheck // there is nobody left to tell
+
+	// Each keystroke makes a new tree. These pages are never touched, but they keep
+	// the collector from running for each in a small workspace.
+	defer runtime.KeepAlive(make([]byte, 64<<20))
 
 	conn := jsonrpc2.NewConn(jsonrpc2.NewStream(link), jsonrpc2.WithCodec(codec{}))
 	s := &server{
