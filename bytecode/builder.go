@@ -131,7 +131,7 @@ func (b *Builder) finish() {
 	if i := slices.IndexFunc(b.labels, labelState.unplaced); i >= 0 {
 		b.failf("label %d is never placed", i)
 	}
-	if n := len(p.Lines); n > 0 && p.Lines[n-1].Start == len(p.Code) {
+	for n := len(p.Lines); n > 0 && p.Lines[n-1].Start == len(p.Code); n-- {
 		p.Lines = p.Lines[:n-1]
 	}
 	if len(p.Lines) == 0 {
@@ -151,7 +151,7 @@ func (b *Builder) finish() {
 	b.finished = true
 }
 
-// Line says that the instructions from here on come from the source line number.
+// Line says that a statement on the source line number starts here.
 func (b *Builder) Line(number int) {
 	p := b.proto
 	entry := Line{Number: number, Start: len(p.Code)}
@@ -165,6 +165,24 @@ func (b *Builder) Line(number int) {
 	default:
 		p.Lines = push(p.Lines, entry)
 	}
+}
+
+// InnerLine says that the statement goes on with the next instruction on the
+// source line number. Errors name that line, but a debugger does not stop there.
+func (b *Builder) InnerLine(number int) {
+	if lines := b.proto.Lines; len(lines) == 0 || lines[len(lines)-1].Number != number {
+		b.addInnerLine(number)
+	}
+}
+
+func (b *Builder) addInnerLine(number int) {
+	p := b.proto
+	if len(p.Lines) == 0 {
+		b.Line(number)
+		return
+	}
+	entry := Line{Number: number, Start: len(p.Code)}
+	b.fence, p.Lines = entry.Start, push(push(p.Lines, entry), entry)
 }
 
 // smallPool is how many literals are found faster by searching than by hashing.

@@ -67,7 +67,8 @@ type Local struct {
 }
 
 // A Line says that the code from instruction Start on came from source line
-// Number.
+// Number. A statement starts there, unless the entry is written twice in a row
+// after the first: such a pair marks another line inside a statement.
 type Line struct {
 	Number int
 	Start  int

@@ -22,6 +22,7 @@ type trace struct {
 }
 
 func traceOf(p *bytecode.Proto) *trace {
+	p = withoutInnerLines(p)
 	t := &trace{proto: p, handlers: map[int]uint8{}}
 	var outers []string
 	for _, o := range p.Outers {
@@ -56,6 +57,20 @@ func traceOf(p *bytecode.Proto) *trace {
 	}
 	t.effects = append(t.effects, "end")
 	return t
+}
+
+// withoutInnerLines returns p with only the lines of statements, which are all that sq has.
+func withoutInnerLines(p *bytecode.Proto) *bytecode.Proto {
+	q := *p
+	q.Lines = nil
+	for i := 0; i < len(p.Lines); i++ {
+		if i > 0 && i+1 < len(p.Lines) && p.Lines[i] == p.Lines[i+1] {
+			i++
+		} else {
+			q.Lines = append(q.Lines, p.Lines[i])
+		}
+	}
+	return &q
 }
 
 func (t *trace) literal(i int) string {

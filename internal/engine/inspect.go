@@ -22,7 +22,7 @@ func (t *Thread) SetHook(hook Value) {
 
 func (t *Thread) callHook(event int64) {
 	if !t.hook.IsNull() {
-		t.callHookAt(event, t.frame.describe().Line)
+		t.callHookAt(event, StatementLine(t.frame.closure.Fn.Proto, t.frame.origin()))
 	}
 }
 

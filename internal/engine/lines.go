@@ -2,9 +2,9 @@ package engine
 
 // Tools work in source lines, and code compiled without -d has no instruction
 // that announces one. So a line starts where the function's line table says that
-// a statement does. That a line is merely current would not do: the step and the
-// jump that close a loop belong to the last line of its body, even when an if
-// has skipped that line.
+// a statement does. That a line is merely current would not do: the jump that
+// closes a loop belongs to the last line of its body, even when an if has skipped
+// that line.
 
 import (
 	"iter"
@@ -31,11 +31,12 @@ func LineStarts(file *bytecode.File, p *bytecode.Proto) iter.Seq2[int, int] {
 	return func(yield func(pc, line int) bool) {
 		jumpedFrom := earliestJumps(p)
 		line, lineStart, scanned := 0, 0, 0
-		for i, entry := range p.Lines {
+		entries := statementEntries(p)
+		for i, entry := range entries {
 			switch {
 			case entry.Number <= 0 || entry.Start < scanned || entry.Start >= len(p.Code):
 				continue
-			case i+1 < len(p.Lines) && p.Lines[i+1].Start == entry.Start: // it has no code
+			case i+1 < len(entries) && entries[i+1].Start == entry.Start: // it has no code
 				continue
 			case p == file.Main && IsEnding(p, entry.Start): // its line is the end of the file
 				continue
@@ -52,6 +53,36 @@ func LineStarts(file *bytecode.File, p *bytecode.Proto) iter.Seq2[int, int] {
 			}
 		}
 	}
+}
+
+// endsInnerLine reports whether lines[i] is the second of a pair, which marks a
+// line inside a statement.
+func endsInnerLine(lines []bytecode.Line, i int) bool { return i >= 2 && lines[i] == lines[i-1] }
+
+// statementEntries returns the line table without the inner lines of statements.
+func statementEntries(p *bytecode.Proto) []bytecode.Line {
+	entries := make([]bytecode.Line, 0, len(p.Lines))
+	for i := 0; i < len(p.Lines); i++ {
+		if i+1 < len(p.Lines) && endsInnerLine(p.Lines, i+1) {
+			i++
+		} else {
+			entries = append(entries, p.Lines[i])
+		}
+	}
+	return entries
+}
+
+// StatementLine returns the line of the last statement that starts at or before
+// instruction pc. An error there may blame another of its lines.
+func StatementLine(p *bytecode.Proto, pc int) int {
+	if len(p.Lines) == 0 {
+		return 0
+	}
+	i := sort.Search(len(p.Lines), func(i int) bool { return p.Lines[i].Start > pc }) - 1
+	for endsInnerLine(p.Lines, i) {
+		i -= 2
+	}
+	return p.Lines[max(i, 0)].Number
 }
 
 // IsEnding reports whether the code from pc on is only the return that a compiler
@@ -167,7 +198,7 @@ func (lt *LineTracker[T]) Step(t *Thread) (*T, Arrival) {
 		}
 	}
 	if at.Turn { // the test of a for comes after the start of its line
-		lt.head[0] = int32(fn.Proto.LineAt(last))
+		lt.head[0] = int32(StatementLine(fn.Proto, last))
 		at.Lines = lt.head[:]
 	}
 	if at.Call || at.Turn {

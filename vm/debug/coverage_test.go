@@ -56,6 +56,15 @@ foreach (x in [1, 2]) {                      // 3
 }
 if (n == 9) { n++                            // 1
 	n++ } else { n-- }                       // 1
+local sums = {                               // 1
+	a = n + 1
+	b = [n].len()
+}
+local next =                                 // 1
+	sums.b
+while (                                      // 2
+	next-- > 0
+) {}                                         // 1
 switch (n) {                                 // 1
 case 0:
 	n = 5                                    // 0

@@ -34,6 +34,11 @@ func TestStepping(t *testing.T) {
 		line         int
 		stops        string // each line is a request and the stop that it leads to
 	}{
+		{"a statement of several lines", "function f() {\nreturn 1 }\nlocal a =\nf() +\nf()\nreturn a", 3, `
+			- breakpoint main:3
+			stepIn step f:2 main:4
+			stepOut step main:3
+			next step main:6`},
 		{"in", calls, 9, `
 			- breakpoint main:9
 			stepIn step outer:6 main:9
@@ -206,7 +211,7 @@ func TestStopsOnErrors(t *testing.T) {
 		{"in a callback", "uncaught", "[1].map(function(x) {\nthrow {code = 4}\n})",
 			"exception anonymous function:2 map (native):0 main:1", "{code = 4}", "error: test.nut:2: uncaught table"},
 		{"in a thread", "uncaught", "newthread(function() {\nthrow \"{x}\\n\"\n}).call()",
-			"exception anonymous function:2 call (native):0 main:1", `{x}\n`, "error: test.nut:2: {x}\n"},
+			"exception anonymous function:2 call (native):0 main:3", `{x}\n`, "error: test.nut:2: {x}\n"},
 		{"a limit", "uncaught", "\nwhile (true) {}", "exception main:2", "step limit exceeded", "error: test.nut:2: step limit exceeded"},
 		{"caught", "all", "try { throw 1 } catch (e) { return e }", "exception main:1", "1", "1"},
 		{"caught is passed", "uncaught", "try { throw 1 } catch (e) { return e }", "", "", "1"},

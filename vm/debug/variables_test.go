@@ -167,7 +167,7 @@ func TestVariablesOfAWaitingThread(t *testing.T) {
 		return 10
 	}).call()
 	return got + n`)
-	d.expectStop("breakpoint anonymous function:3 call (native):0 main:2")
+	d.expectStop("breakpoint anonymous function:3 call (native):0 main:4")
 	d.equal(d.eval(3, "++n"), "2")
 	d.equal(d.eval(2, "1"), "1")
 	d.finish("12")

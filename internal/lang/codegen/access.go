@@ -50,11 +50,11 @@ func nameOf(e syntax.Expr) bytecode.Literal {
 	return bytecode.String(e.(*syntax.Name).Name)
 }
 
-func (g *generator) get(object int, k key, mark, want int) int {
+func (g *generator) get(line, object int, k key, mark, want int) int {
 	if k.pooled {
-		return g.produce(bytecode.OpGetK, mark, want, k.index, object, 0)
+		return g.operate(line, bytecode.OpGetK, mark, want, k.index, object, 0)
 	}
-	return g.produce(bytecode.OpGet, mark, want, object, k.index, 0)
+	return g.operate(line, bytecode.OpGet, mark, want, object, k.index, 0)
 }
 
 // A slot is the registers of an object and a key.
@@ -117,7 +117,7 @@ func (g *generator) assign(e *syntax.Assign, want int) int {
 	mark := g.top()
 	if e.Op == scanner.NewSlot {
 		s := g.slot(e.Target, "created with '<-'")
-		return g.store(bytecode.OpNewSlot, s.object, s.key, g.expr(e.Value), mark, want)
+		return g.store(e.Line(), bytecode.OpNewSlot, s, g.expr(e.Value), mark, want)
 	}
 	arithmetic := binaryOps[e.Op]
 	switch name, _ := e.Target.(*syntax.Name); {
@@ -126,14 +126,14 @@ func (g *generator) assign(e *syntax.Assign, want int) int {
 		if e.Op == scanner.Assign {
 			return g.deliver(e.Value, r)
 		}
-		return g.produce(arithmetic.op, mark, r, g.expr(e.Value), r, 0)
+		return g.operate(e.Line(), arithmetic.op, mark, r, g.expr(e.Value), r, 0)
 
 	case g.isName(e.Target, outerName):
 		outer := g.outer(name)
 		value := g.expr(e.Value)
 		if e.Op != scanner.Assign {
 			old := g.produce(bytecode.OpGetOuter, g.top(), anywhere, outer, 0, 0)
-			value = g.produce(arithmetic.op, old, anywhere, value, old, 0)
+			value = g.operate(e.Line(), arithmetic.op, old, anywhere, value, old, 0)
 		}
 		target, arg0 := g.storeResult(value, mark, want)
 		g.code.Emit(bytecode.OpSetOuter, arg0, outer, value, 0)
@@ -142,14 +142,15 @@ func (g *generator) assign(e *syntax.Assign, want int) int {
 	s := g.slot(e.Target, "assigned to")
 	value := g.expr(e.Value)
 	if e.Op == scanner.Assign {
-		return g.store(bytecode.OpSet, s.object, s.key, value, mark, want)
+		return g.store(e.Line(), bytecode.OpSet, s, value, mark, want)
 	}
-	return g.produce(bytecode.OpCompArith, mark, anywhere, s.object<<16|value, s.key, arithmetic.arg3)
+	return g.operate(e.Line(), bytecode.OpCompArith, mark, anywhere, s.object<<16|value, s.key, arithmetic.arg3)
 }
 
-func (g *generator) store(op bytecode.Op, object, key, value, mark, want int) int {
+func (g *generator) store(line int, op bytecode.Op, s slot, value, mark, want int) int {
 	target, arg0 := g.storeResult(value, mark, want)
-	g.code.Emit(op, arg0, object, key, value)
+	g.code.InnerLine(line)
+	g.code.Emit(op, arg0, s.object, s.key, value)
 	return target
 }
 
@@ -169,9 +170,9 @@ func (g *generator) step(e *syntax.Step, want int) int {
 	case g.isName(e.X, localName):
 		r := g.register(name)
 		if keepOld {
-			return g.produce(bytecode.OpPIncL, mark, anywhere, r, 0, by)
+			return g.operate(e.Line(), bytecode.OpPIncL, mark, anywhere, r, 0, by)
 		}
-		return g.produce(bytecode.OpIncL, mark, r, r, 0, by)
+		return g.operate(e.Line(), bytecode.OpIncL, mark, r, r, 0, by)
 
 	case g.isName(e.X, outerName):
 		outer := g.outer(name)
@@ -181,6 +182,7 @@ func (g *generator) step(e *syntax.Step, want int) int {
 			g.alloc()
 		}
 		r := g.produce(bytecode.OpGetOuter, g.top(), anywhere, outer, 0, 0)
+		g.code.InnerLine(e.Line())
 		g.code.Emit(op, mark, r, 0, by)
 		g.code.Emit(bytecode.OpSetOuter, bytecode.NoRegister, outer, r, 0)
 		return g.result(mark, anywhere)
@@ -190,7 +192,7 @@ func (g *generator) step(e *syntax.Step, want int) int {
 	if e.Postfix {
 		op = bytecode.OpPInc
 	}
-	return g.produce(op, mark, anywhere, s.object, s.key, by)
+	return g.operate(e.Line(), op, mark, anywhere, s.object, s.key, by)
 }
 
 // callMethod calls a slot of the object in the register object.
@@ -202,6 +204,7 @@ func (g *generator) callMethod(e *syntax.Call, object, mark, want int) int {
 	}
 	callee := g.result(mark, anywhere)
 	this := g.alloc()
+	g.code.InnerLine(e.Callee.Line())
 	g.code.Emit(op, callee, k.index, object, this)
 	return g.call(e, callee, this, mark, want)
 }
@@ -219,6 +222,7 @@ func (g *generator) call(e *syntax.Call, callee, this, mark, want int) int {
 		op = bytecode.OpTailCall
 	}
 	target := g.result(mark, anywhere)
+	g.code.InnerLine(e.Line())
 	switch {
 	case want == nowhere && len(e.Init) == 0:
 		g.code.Emit(op, bytecode.NoRegister, callee, this, count)

@@ -116,6 +116,9 @@ func (g *generator) closure(f *syntax.Function, want int) int {
 	if env < 2 {
 		g.notLast(g.top())
 	}
+	if f.Env != nil {
+		g.code.InnerLine(f.Env.Line())
+	}
 	g.code.Closure(target, body, env, defaults...)
 	return g.result(mark, want)
 }

@@ -29,8 +29,11 @@ func (g *generator) table(e *syntax.Table) int {
 // fill stores slots with op in the object that was pushed last.
 func (g *generator) fill(op bytecode.Op, object int, slots []syntax.Slot) {
 	for _, s := range slots {
-		key := g.expr(s.Key)
-		g.code.Emit(op, bytecode.NoRegister, object, key, g.expr(s.Value))
+		key, value := g.expr(s.Key), g.expr(s.Value)
+		if op == bytecode.OpSet || s.Form == syntax.Computed { // a new table takes any name
+			g.code.InnerLine(s.Key.Line())
+		}
+		g.code.Emit(op, bytecode.NoRegister, object, key, value)
 		g.free(object + 1)
 	}
 }
@@ -44,7 +47,7 @@ func (g *generator) class(e *syntax.Class) int {
 	if e.Attributes != nil {
 		attributes = g.notLast(g.expr(e.Attributes))
 	}
-	class := g.produce(bytecode.OpNewObj, mark, anywhere, base, attributes, bytecode.NewClass)
+	class := g.operate(e.Line(), bytecode.OpNewObj, mark, anywhere, base, attributes, bytecode.NewClass)
 	for _, m := range e.Members {
 		var flags, key int
 		if m.Static {
@@ -58,7 +61,9 @@ func (g *generator) class(e *syntax.Class) int {
 		} else {
 			key = g.expr(m.Key)
 		}
-		g.code.Emit(bytecode.OpNewSlotA, flags, class, key, g.expr(m.Value))
+		value := g.expr(m.Value)
+		g.code.InnerLine(m.Key.Line())
+		g.code.Emit(bytecode.OpNewSlotA, flags, class, key, value)
 		g.free(class + 1)
 	}
 	return class

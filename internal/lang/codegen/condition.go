@@ -58,22 +58,28 @@ func (g *generator) jumpIfLogical(e *syntax.Logical, when bool, to bytecode.Labe
 func (g *generator) jumpIfComparison(e *syntax.Binary, when bool, to bytecode.Label) {
 	mark := g.top()
 	left := g.expr(e.X)
-	switch in := binaryOps[e.Op]; {
-	case in.op != bytecode.OpCmp:
-		operator := scanner.Eq
+	switch {
+	case e.Op == scanner.Eq || e.Op == scanner.Ne:
+		op := bytecode.OpEq
 		if (e.Op == scanner.Eq) == when {
-			operator = scanner.Ne
+			op = bytecode.OpNe
 		}
-		g.code.Branch(bytecode.OpJz, g.binary(operator, left, e.Y, mark, anywhere), to, 0, 0)
+		g.code.Branch(bytecode.OpJz, g.equality(op, left, e.Y, mark, anywhere), to, 0, 0)
 	case when:
 		skip := g.code.NewLabel()
-		g.code.Branch(bytecode.OpJCmp, g.expr(e.Y), skip, left, in.arg3)
+		g.jumpUnlessOrdered(e, left, skip)
 		g.code.Jump(to)
 		g.code.Place(skip)
 	default:
-		g.code.Branch(bytecode.OpJCmp, g.expr(e.Y), to, left, in.arg3)
+		g.jumpUnlessOrdered(e, left, to)
 	}
 	g.free(mark)
+}
+
+func (g *generator) jumpUnlessOrdered(e *syntax.Binary, left int, to bytecode.Label) {
+	right := g.expr(e.Y)
+	g.code.InnerLine(e.Line())
+	g.code.Branch(bytecode.OpJCmp, right, to, left, binaryOps[e.Op].arg3)
 }
 
 func (g *generator) logical(e *syntax.Logical, want int) int {

@@ -105,7 +105,7 @@ func (g *generator) leftOperand(e syntax.Expr) syntax.Expr {
 func (g *generator) apply(e syntax.Expr, left, mark, want int) int {
 	switch e := e.(type) {
 	case *syntax.Binary:
-		return g.binary(e.Op, left, e.Y, mark, want)
+		return g.binary(e, left, mark, want)
 	case *syntax.Call:
 		if g.owner(e.Callee) != nil {
 			return g.callMethod(e, left, mark, want)
@@ -114,7 +114,7 @@ func (g *generator) apply(e syntax.Expr, left, mark, want int) int {
 		g.code.Move(this, thisRegister)
 		return g.call(e, left, this, mark, want)
 	}
-	return g.get(left, g.keyOf(e), mark, want)
+	return g.get(e.Line(), left, g.keyOf(e), mark, want)
 }
 
 func (g *generator) leaf(e syntax.Expr, want int) int {
@@ -165,6 +165,12 @@ func (g *generator) produce(op bytecode.Op, mark, want, arg1, arg2, arg3 int) in
 	return target
 }
 
+// operate is produce for an instruction that can fail, and then blames line.
+func (g *generator) operate(line int, op bytecode.Op, mark, want, arg1, arg2, arg3 int) int {
+	g.code.InnerLine(line)
+	return g.produce(op, mark, want, arg1, arg2, arg3)
+}
+
 func (g *generator) load(value bytecode.Literal, want int) int {
 	target := g.result(g.top(), want)
 	g.code.Load(target, value)
@@ -192,7 +198,7 @@ func (g *generator) name(e *syntax.Name, want int) int {
 	case enumName:
 		g.failf(e, e.Pos(), "expected '.' and a member after the enum %s", source.Quote(e.Name))
 	}
-	return g.get(thisRegister, g.keyOf(e), g.top(), want)
+	return g.get(e.Line(), thisRegister, g.keyOf(e), g.top(), want)
 }
 
 func (g *generator) unary(e *syntax.Unary, want int) int {
@@ -201,11 +207,11 @@ func (g *generator) unary(e *syntax.Unary, want int) int {
 	switch e.Op {
 	case scanner.Delete:
 		p := g.slot(e.X, "deleted")
-		return g.produce(bytecode.OpDelete, mark, anywhere, p.object, p.key, 0)
+		return g.operate(e.Line(), bytecode.OpDelete, mark, anywhere, p.object, p.key, 0)
 	case scanner.Sub:
 		op = bytecode.OpNeg
 	case scanner.Not:
-		op = bytecode.OpNot
+		return g.produce(bytecode.OpNot, mark, want, g.expr(e.X), 0, 0)
 	case scanner.Tilde:
 		op = bytecode.OpBwNot
 	case scanner.TypeOf:
@@ -215,17 +221,23 @@ func (g *generator) unary(e *syntax.Unary, want int) int {
 	case scanner.Resume:
 		op, want = bytecode.OpResume, anywhere
 	}
-	return g.produce(op, mark, want, g.expr(e.X), 0, 0)
+	return g.operate(e.Line(), op, mark, want, g.expr(e.X), 0, 0)
 }
 
-func (g *generator) binary(operator scanner.Kind, left int, right syntax.Expr, mark, want int) int {
-	in := binaryOps[operator]
+func (g *generator) binary(e *syntax.Binary, left, mark, want int) int {
+	in := binaryOps[e.Op]
 	if in.op == bytecode.OpEq || in.op == bytecode.OpNe {
-		if index, ok := g.pooled(right); ok {
-			return g.produce(in.op, mark, want, index, left, literalOperand)
-		}
+		return g.equality(in.op, left, e.Y, mark, want)
 	}
-	return g.produce(in.op, mark, want, g.expr(right), left, in.arg3)
+	return g.operate(e.Line(), in.op, mark, want, g.expr(e.Y), left, in.arg3)
+}
+
+// equality evaluates right, and compares left to it with EQ or NE.
+func (g *generator) equality(op bytecode.Op, left int, right syntax.Expr, mark, want int) int {
+	if index, ok := g.pooled(right); ok {
+		return g.produce(op, mark, want, index, left, literalOperand)
+	}
+	return g.produce(op, mark, want, g.expr(right), left, 0)
 }
 
 // literalOperand in Arg3 of EQ and NE says that Arg1 is a literal.

@@ -120,6 +120,7 @@ func (g *generator) forEachLoop(s *syntax.ForEach) {
 
 	loop := g.enterLoop(mark)
 	g.code.Place(loop.again)
+	g.code.InnerLine(s.Container.Line())
 	g.code.Branch(bytecode.OpForEach, container, loop.end, key, 0)
 	g.code.Branch(bytecode.OpPostForEach, container, loop.end, key, 0)
 	g.loopBody(loop, s.Body)
@@ -149,11 +150,14 @@ func (g *generator) exit(s *syntax.Exit) {
 		}
 		g.leave(b.loop.traps, top, b.loop.again)
 	case scanner.Throw:
-		g.code.Emit(bytecode.OpThrow, g.expr(s.X), 0, 0, 0)
+		value := g.expr(s.X)
+		g.code.InnerLine(s.Line())
+		g.code.Emit(bytecode.OpThrow, value, 0, 0, 0)
 	case scanner.Return:
 		g.returnValue(s.X)
 	case scanner.Yield:
 		arg0, value := g.optionalValue(s.X)
+		g.code.InnerLine(s.Line())
 		g.code.Emit(bytecode.OpYield, arg0, value, g.notLast(g.top()-1)+1, 0)
 	}
 	g.free(mark)

@@ -2,7 +2,6 @@ package codegen
 
 import (
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/internal/lang/scanner"
 	"github.com/filbert-vm/filbert/internal/lang/syntax"
 )
 
@@ -27,7 +26,7 @@ func (g *generator) statement(s syntax.Stmt) {
 	case *syntax.ClassDecl:
 		mark := g.top()
 		name := g.slot(s.Target, "the name of a class")
-		g.code.Emit(bytecode.OpNewSlot, bytecode.NoRegister, name.object, name.key, g.expr(s.Class))
+		g.store(s.Line(), bytecode.OpNewSlot, name, g.expr(s.Class), mark, nowhere)
 		g.free(mark)
 	case *syntax.Const:
 		g.define(s.Name.Symbol, Definition{Value: s.Value})
@@ -85,10 +84,10 @@ func (g *generator) functionDecl(s *syntax.FunctionDecl) {
 	mark, object := g.top(), thisRegister
 	for _, sym := range s.Path {
 		g.visit(s.Pos())
-		object = g.get(object, key{g.code.Literal(bytecode.String(sym.Name)), true}, mark, anywhere)
+		object = g.get(s.Line(), object, key{g.code.Literal(bytecode.String(sym.Name)), true}, mark, anywhere)
 	}
 	name := g.load(bytecode.String(s.Function.Name), anywhere)
-	g.code.Emit(bytecode.OpNewSlot, bytecode.NoRegister, object, name, g.expr(s.Function))
+	g.store(s.Line(), bytecode.OpNewSlot, slot{object, name}, g.expr(s.Function), mark, nowhere)
 	g.free(mark)
 }
 
@@ -137,7 +136,7 @@ func (g *generator) switchCases(s *syntax.Switch) {
 	fallsIn := false
 	for i, c := range s.Cases {
 		next := g.code.NewLabel()
-		g.code.Branch(bytecode.OpJz, g.binary(scanner.Eq, subject, c.Value, top, anywhere), next, 0, 0)
+		g.code.Branch(bytecode.OpJz, g.equality(bytecode.OpEq, subject, c.Value, top, anywhere), next, 0, 0)
 		g.free(top)
 		if fallsIn {
 			g.code.Place(body)

@@ -25,7 +25,15 @@ func newStep(kind stepKind, t *engine.Thread) step {
 	if !ok || kind == stepNone {
 		return step{kind: min(kind, stepIn)}
 	}
-	return step{kind, t, t.Depth(), level.TailCalls(), level.Describe().Line}
+	return step{kind, t, t.Depth(), level.TailCalls(), statementLine(level)}
+}
+
+// statementLine returns the line of the statement that a call is in, or 0.
+func statementLine(level engine.Level) int {
+	if p, pc := level.Position(); p != nil {
+		return engine.StatementLine(p, pc)
+	}
+	return 0
 }
 
 // ends reports whether the step is over before t's next instruction, which may be
@@ -46,5 +54,5 @@ func (s *step) ends(t *engine.Thread, onLine, turn bool) bool {
 	if t != s.thread || t.Depth() > s.depth || level.TailCalls() > s.tailCalls {
 		return s.kind == stepIn
 	}
-	return !turn || level.Describe().Line != s.line // a loop on one line is one step
+	return !turn || statementLine(level) != s.line // a loop on one line is one step
 }

@@ -99,6 +99,9 @@ func (st *stop) stackTrace(args dap.StackTraceArguments) (dap.ResponseMessage, e
 	var size replySize
 	for i, end := page(len(st.stack), args.StartFrame, args.Levels); i < end && size.hasRoom(); i++ {
 		call := st.stack[i].Describe()
+		if i == 0 && st.why.Reason != "exception" { // steps and breakpoints go by statements
+			call.Line = statementLine(st.stack[i])
+		}
 		call.Source = scriptName(call.Source)
 		frame := dap.StackFrame{Id: i + 1, Name: functionName(call), PresentationHint: "subtle"}
 		if !call.Native && call.Line > 0 {
