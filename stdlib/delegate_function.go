@@ -20,8 +20,10 @@ var generatorDelegate = delegate(
 )
 
 var threadDelegate = delegate(
-	builtin("call", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.StartThread(engine.ThreadOf(t.Arg(0)), t.Args()[1:]) }),
-	builtin("wakeup", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.Wake(engine.ThreadOf(t.Arg(0)), t.Arg(1)) }),
+	builtin("call", -1, "v", func(t *engine.Thread) (engine.Value, error) {
+		return t.StartThread(engine.ThreadOf(t.Arg(0)), t.Args()[1:])
+	}),
+	intrinsic(engine.IntrinsicWakeUp, builtin("wakeup", -1, "v", func(t *engine.Thread) (engine.Value, error) { return t.Wake(engine.ThreadOf(t.Arg(0)), t.Arg(1)) })),
 	builtin("wakeupthrow", -2, "v.b", func(t *engine.Thread) (engine.Value, error) {
 		return t.WakeWithError(engine.ThreadOf(t.Arg(0)), t.Arg(1), t.NumArgs() > 2 && !t.Arg(2).Truth())
 	}),

@@ -15,9 +15,9 @@ var numberDelegate = delegate(
 	intrinsic(engine.IntrinsicToFloat, builtin("tofloat", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
 		return engine.Float(t.Machine().ToFloat(t.Arg(0))), nil
 	})),
-	builtin("tochar", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
+	intrinsic(engine.IntrinsicToChar, builtin("tochar", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
 		return t.Machine().NewStringFromBytes([]byte{byte(t.Arg(0).Int())})
-	}),
+	})),
 )
 
 var stringDelegate = delegate(

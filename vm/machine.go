@@ -22,7 +22,8 @@ type Machine struct {
 	layouts map[reflect.Type]*layout
 	classes map[reflect.Type]*goClass
 
-	resuming *Thread // for resumeThread
+	resuming *Thread      // for resumeThread
+	jitError func() error // nil without WithJIT
 }
 
 var (
@@ -84,6 +85,9 @@ func New(options ...Option) *Machine { return newMachine(settle(options)) }
 func newMachine(s *settings) *Machine {
 	m := &Machine{engine: engine.New(s.Config, standardGlobals)}
 	m.engine.Host, m.engine.DebugInfo = m, s.debugInfo
+	if s.attachJIT != nil {
+		m.jitError = s.attachJIT(m.engine)
+	}
 	err := m.engine.Setup(func(t *engine.Thread) error {
 		err := stdlib.Core((*object.Call)(t))
 		for i := 0; err == nil && i < len(s.libraries); i++ {

@@ -17,10 +17,12 @@ type settings struct {
 	engine.Config
 	debugInfo bool
 	libraries []object.Library
+	attachJIT func(*engine.Machine) (jitError func() error)
 }
 
 func settle(options []Option) *settings {
 	s := &settings{Config: engine.Config{Stdout: os.Stdout, Stderr: os.Stderr, Seed: 1}}
+	defaultJIT(s)
 	for _, option := range options {
 		if option != nil {
 			option(s)

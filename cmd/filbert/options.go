@@ -43,6 +43,8 @@ Running:
   --max-memory SIZE    stop when live data passes SIZE, such as 64MiB
   --timeout TIME       stop after TIME, such as 2s or 500ms
   --sandbox            leave out the io and system libraries
+  --no-jit             only interpret; by default hot code becomes machine code
+  --jit-threshold N    compile code once it has run N times (default 100; 0 is at once)
   --profile FILE       write where the time went, for go tool pprof
   --cover FILE         write which lines ran, as LCOV
 
@@ -174,6 +176,31 @@ func (l *limits) register(flags *flag.FlagSet) {
 		}
 		return nil
 	})
+}
+
+// machineCode says when scripts are compiled for the processor.
+type machineCode struct {
+	off       bool
+	threshold vm.Option // or nil
+}
+
+func (c *machineCode) register(flags *flag.FlagSet) {
+	flags.BoolVar(&c.off, "no-jit", false, "")
+	flags.Func("jit-threshold", "", func(s string) error {
+		n, err := parseCount(s)
+		c.threshold = vm.WithJITThreshold(int(min(n, math.MaxInt32)))
+		return err
+	})
+}
+
+func (c *machineCode) option() vm.Option {
+	switch {
+	case c.off:
+		return nil
+	case c.threshold != nil:
+		return c.threshold
+	}
+	return vm.WithJIT()
 }
 
 func parseCount(s string) (int64, error) {

@@ -22,12 +22,14 @@ type tool func(m *vm.Machine) (finish func() error, err error)
 type runOptions struct {
 	language
 	limits
+	machineCode
 	tools []tool
 }
 
 func (o *runOptions) register(flags *flag.FlagSet) {
 	o.language.register(flags)
 	o.limits.register(flags)
+	o.machineCode.register(flags)
 	o.registerTools(flags)
 }
 
@@ -149,6 +151,7 @@ func (c *command) withMachine(options runOptions, work func(m *vm.Machine) error
 	m := vm.New(slices.Concat(options.machineOptions(), extra, []vm.Option{
 		vm.WithStdout(c.stdout),
 		vm.WithStderr(c.stderr),
+		options.machineCode.option(),
 		vm.WithMaxSteps(options.steps),
 		vm.WithMaxMemory(options.memory),
 	})...)

@@ -54,7 +54,8 @@ type Machine struct {
 	// writes that a library has buffered.
 	Unsaved func() error
 
-	tracer *tracers
+	accelerator Accelerator // or nil
+	tracer      *tracers
 	// spareTrace is ready for the next stop. Go can make even a small allocation
 	// wait for its collector, when a cancelled call should return.
 	spareTrace []StackFrame

@@ -39,6 +39,20 @@ const (
 	IntrinsicAbs
 	IntrinsicFabs
 	IntrinsicSqrt
+	// Only machine code runs these.
+	IntrinsicFloor
+	IntrinsicCeil
+	IntrinsicToChar
+	IntrinsicType
+	IntrinsicPop
+	IntrinsicTop
+	IntrinsicSuspend
+	IntrinsicWakeUp
+	IntrinsicStreamLen
+	IntrinsicTell
+	IntrinsicAtEnd
+	IntrinsicReadNumber
+	IntrinsicWriteNumber
 	// Each _set follows its _get.
 	IntrinsicGetByte
 	IntrinsicSetByte
@@ -48,6 +62,9 @@ const (
 
 // A TypeMask is a set of kinds.
 type TypeMask int32
+
+// AnyType is the set of all kinds.
+const AnyType TypeMask = -1
 
 // NewNative returns a function that any number of machines may share. The
 // types are in the notation of Squirrel's sq_setparamscheck.
@@ -83,7 +100,7 @@ func parseTypes(types string) ([]TypeMask, error) {
 			alternative = true
 			continue
 		case letter == '.':
-			mask = -1
+			mask = AnyType
 		case letter == 'n':
 			mask = 1<<heap.KindInt | 1<<heap.KindFloat
 		case letter == 'c':

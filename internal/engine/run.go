@@ -2,6 +2,15 @@ package engine
 
 // run runs the machine until the latest entry frame returns.
 func (m *Machine) run() (Value, error) {
+	if m.accelerator != nil {
+		if err := m.accelerator.Run(false); err != nil {
+			return m.runAfter(err)
+		}
+	}
+	return m.interpret()
+}
+
+func (m *Machine) interpret() (Value, error) {
 	switch {
 	case !m.Model.Int32 && !m.Model.Double:
 		return loop[int64, float32](m)
@@ -18,24 +27,31 @@ func (m *Machine) runAfter(err error) (Value, error) {
 	if result, done, err := m.settle(err); done {
 		return result, err
 	}
-	return m.run()
+	return m.interpret()
 }
 
 // settle deals with what the general path has returned, and with the limits. It
 // reports whether the run is over.
 func (m *Machine) settle(err error) (result Value, done bool, _ error) {
-	if err == nil {
-		err = m.checkpoint()
-	}
-	if err != nil && signalOf(err) != signalDone {
-		if err = m.unwind(err); err == nil && m.Fuel <= 0 {
-			return m.settle(nil) // what was caught may have used the fuel
+	for {
+		atCheckpoint := err == nil
+		if atCheckpoint {
+			err = m.checkpoint()
+		}
+		if err != nil && signalOf(err) != signalDone {
+			if err = m.unwind(err); err == nil && m.Fuel <= 0 {
+				continue // what was caught may have used the fuel
+			}
+		}
+		if signalOf(err) == signalDone {
+			return m.takeResult(), true, nil
+		} else if err != nil || m.accelerator == nil {
+			return Value{}, err != nil, err
+		}
+		if err = m.accelerator.Run(atCheckpoint); err == nil {
+			return Value{}, false, nil
 		}
 	}
-	if signalOf(err) == signalDone {
-		return m.takeResult(), true, nil
-	}
-	return Value{}, err != nil, err
 }
 
 // checkpoint is a poll between two instructions, where a thread can also pause.

@@ -113,3 +113,15 @@ func (b *Budget) recount(wanted int) error {
 	b.credit = max(floor, limit-live)
 	return nil
 }
+
+// Uncounted does small allocations free of charge, and returns what they would have
+// cost. It is for objects that are made in advance, and paid for as they are used.
+func (b *Budget) Uncounted(work func()) (bytes, steps int64) {
+	const plenty = math.MaxInt64 / 2
+	fuel, credit, maxMemory := b.Fuel, b.credit, b.maxMemory
+	b.Fuel, b.credit, b.maxMemory = plenty, plenty, 0
+	work()
+	bytes, steps = plenty-b.credit, plenty-b.Fuel
+	b.Fuel, b.credit, b.maxMemory = fuel, credit, maxMemory
+	return bytes, steps
+}

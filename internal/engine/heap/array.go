@@ -16,6 +16,8 @@ const (
 	arraySize = int(unsafe.Sizeof(Array{}))
 	// inlineItems is the most that an array keeps in its own allocation.
 	inlineItems = 4
+	// keptItems is the most room that an array keeps however short it gets.
+	keptItems = 64
 	// itemsPerShift is how many items are changed in place between two looks at
 	// the context. Work that stops there has neither lost nor repeated an item.
 	itemsPerShift = 1 << 14
@@ -112,7 +114,7 @@ func (a *Array) Resize(h *Heap, length int) error {
 	switch {
 	case length > capacity:
 		return a.move(h, length, max(length, budget.GrownCapacity(capacity, ValueSize)))
-	case length < len(a.items) && length < capacity/4 && capacity > 64:
+	case length < len(a.items) && length < capacity/4 && capacity > keptItems:
 		return a.move(h, length, 2*length)
 	case length < len(a.items):
 		return a.truncate(h, length)

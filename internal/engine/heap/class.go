@@ -26,6 +26,8 @@ type Class struct {
 	constructor int32 // a position in methods, or -1
 	locked      bool  // it, or a class derived from it, has an instance
 	hosted      bool  // field 0 has no name, and holds a host's data
+	watched     bool  // see Watch
+	upsets      uint8
 	revision    *revision
 }
 
@@ -152,6 +154,9 @@ func (c *Class) Put(h *Heap, key, value Value, static bool) (bool, error) {
 	isMethod := static || value.IsFunction()
 	if c.locked && !isMethod {
 		return false, nil
+	}
+	if c.watched {
+		c.willPut(h, key, value, isMethod)
 	}
 	i, isField, found := c.find(key)
 	switch {

@@ -34,6 +34,11 @@ type Function struct {
 	// While it has any, Arity is -1.
 	Successors []Succession
 
+	// Compiled is what package jit keeps for the function, and Heat counts the uses
+	// that it has seen before it keeps anything.
+	Compiled unsafe.Pointer
+	Heat     int32
+
 	sites    []Site
 	children []*Function
 }

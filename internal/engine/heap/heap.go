@@ -43,6 +43,7 @@ type Heap struct {
 	shapes  map[string]*Shape
 	words   wordCache
 	listing *ir.Listing
+	code    Code // or nil
 
 	held     []weak.Pointer[Header]
 	weakRefs sweptMap[weakKey, weak.Pointer[WeakRef]]

@@ -37,6 +37,9 @@ func (h *Heap) markAndTell(found func(obj Value)) (*marker, error) {
 	k.drain()
 	k.sweepCaches()
 	k.sweepCauses()
+	if h.code != nil && k.err == nil {
+		h.code.Marked(k.bytes)
+	}
 	return k, k.err
 }
 

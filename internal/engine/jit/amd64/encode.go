@@ -66,7 +66,7 @@ func (a *assembler) here() int32 { return a.origin + int32(len(a.code)) }
 func (a *assembler) instruction(in *lir.Instr) {
 	d, x := native(in.D), native(in.A)
 	switch in.Op {
-	case lir.Nop:
+	case lir.Nop, lir.Note:
 	case lir.Bind:
 		a.Offsets[in.To] = a.here()
 	case lir.Move:
@@ -75,6 +75,8 @@ func (a *assembler) instruction(in *lir.Instr) {
 		a.load(d, memory(in.Mem), in.Mem.Type)
 	case lir.Store:
 		a.store(memory(in.Mem), in.Mem.Type, in.B)
+	case lir.AddMem:
+		a.arith(widthOf(in.Mem.Type), arithAdd, memory(in.Mem), in.B)
 	case lir.Extend:
 		a.load(d, direct(x), in.Mem.Type)
 	case lir.Add, lir.Sub, lir.Mul, lir.And, lir.Or, lir.Xor:
@@ -132,11 +134,15 @@ func (a *assembler) load(d reg, p place, t lir.Type) {
 	}[t], d, p)
 }
 
-func (a *assembler) store(p place, t lir.Type, b lir.Operand) {
-	var flags opcodeFlags
+func widthOf(t lir.Type) opcodeFlags {
 	if t == lir.I64 {
-		flags = wide
+		return wide
 	}
+	return 0
+}
+
+func (a *assembler) store(p place, t lir.Type, b lir.Operand) {
+	flags := widthOf(t)
 	switch isByte := t == lir.I8 || t == lir.U8; {
 	case isByte && b.IsImm():
 		a.emit(op32(opStoreImm8), 0, p)

@@ -71,7 +71,7 @@ func (a *assembler) instruction(in *lir.Instr) {
 	d, x := native(in.D), native(in.A)
 	t0, t1 := native(lir.T0), native(lir.T1)
 	switch in.Op {
-	case lir.Nop:
+	case lir.Nop, lir.Note:
 	case lir.Bind:
 		a.Offsets[in.To] = a.here()
 	case lir.Move:
@@ -83,8 +83,12 @@ func (a *assembler) instruction(in *lir.Instr) {
 	case lir.Load:
 		a.load(d, in.Mem)
 	case lir.Store:
-		op := [...]opcode{lir.I64: opStr, lir.I32: opStrw, lir.U32: opStrw, lir.U16: opStrh, lir.I8: opStrb, lir.U8: opStrb}[in.Mem.Type]
-		a.memory(op, a.inRegister(scratch, in.B), in.Mem)
+		a.store(in.Mem, a.inRegister(scratch, in.B))
+	case lir.AddMem:
+		if a.load(scratch, in.Mem); !a.binaryImm(lir.Add, scratch, scratch, in.B.Imm) {
+			a.emit(opAdd, scratch, scratch, a.inRegister(scratchOffset, in.B))
+		}
+		a.store(in.Mem, scratch)
 	case lir.Extend:
 		if in.Mem.Type == lir.I32 {
 			a.bitfield(opSbfm, d, x, 0, 31)
@@ -135,6 +139,10 @@ func (a *assembler) inRegister(spare reg, b lir.Operand) reg {
 
 func (a *assembler) load(d reg, m lir.Mem) {
 	a.memory([...]opcode{lir.I64: opLdr, lir.I32: opLdrsw, lir.U32: opLdrw, lir.U16: opLdrh, lir.I8: opLdrsb, lir.U8: opLdrb}[m.Type], d, m)
+}
+
+func (a *assembler) store(m lir.Mem, r reg) {
+	a.memory([...]opcode{lir.I64: opStr, lir.I32: opStrw, lir.U32: opStrw, lir.U16: opStrh, lir.I8: opStrb, lir.U8: opStrb}[m.Type], r, m)
 }
 
 func (a *assembler) memory(op opcode, r reg, m lir.Mem) {

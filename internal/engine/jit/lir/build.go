@@ -31,6 +31,9 @@ func (p *Program) Load(d Reg, m Mem) { p.Emit(Instr{Op: Load, D: d, Mem: m}) }
 // Store emits m = b.
 func (p *Program) Store(m Mem, b Operand) { p.Emit(Instr{Op: Store, Mem: m, B: b}) }
 
+// AddMem emits m += n.
+func (p *Program) AddMem(m Mem, n int64) { p.Emit(Instr{Op: AddMem, Mem: m, B: Imm(n)}) }
+
 // Extend emits d = a, cut to t.
 func (p *Program) Extend(d, a Reg, t Type) { p.Emit(Instr{Op: Extend, D: d, A: a, Mem: Mem{Type: t}}) }
 
@@ -56,4 +59,10 @@ func (p *Program) BranchMem(m Mem, c Cond, b Operand, l Label) {
 // BranchFloat is Branch for floats.
 func (p *Program) BranchFloat(a Reg, c Cond, b Reg, l Label) {
 	p.Emit(Instr{Op: BranchFloat, A: a, Cond: c, B: In(b), To: l})
+}
+
+// Note adds a line of text to the listing.
+func (p *Program) Note(text string) {
+	p.Emit(Instr{Op: Note, To: Label(len(p.Notes))})
+	p.Notes = append(p.Notes, text)
 }

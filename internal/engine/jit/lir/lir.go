@@ -105,10 +105,12 @@ type Op uint8
 const (
 	Nop  Op = iota
 	Bind    // To is here
+	Note    // for the printer: what follows comes from Program.Notes[To]
 
 	Move   // D = B
 	Load   // D = Mem
 	Store  // Mem = B
+	AddMem // Mem += B, a constant of 32 bits; only I64 and I32
 	Extend // D = A, cut to Mem.Type, which is I32 or U32
 
 	Add // D = A + B, and so on
@@ -174,6 +176,7 @@ type Program struct {
 	// Offsets holds the place of each label, from the start of all code. An
 	// encoder fills in those that Code binds.
 	Offsets []int32
+	Notes   []string
 }
 
 // NewLabel returns a label that has yet to be bound.

@@ -52,7 +52,7 @@ func (l Label) String() string { return fmt.Sprintf("L%d", int32(l)) }
 // form returns how op is printed, with a capital for each field.
 func form(op Op) string {
 	return [numOps]string{
-		Nop: "nop", Bind: "L:", Move: "D = B", Load: "D = M", Store: "M = B", Extend: "D = T(A)",
+		Nop: "nop", Bind: "L:", Move: "D = B", Load: "D = M", Store: "M = B", AddMem: "M += B", Extend: "D = T(A)",
 		Add: "D = A + B", Sub: "D = A - B", Mul: "D = A * B", And: "D = A & B", Or: "D = A | B", Xor: "D = A ^ B",
 		ShiftLeft: "D = A << B", ShiftRight: "D = A >>> B", ShiftRightSigned: "D = A >> B",
 		Divide: "t0, t1 = divide(t0, A)", MulHigh: "t1 = high(t0 * A)",
@@ -84,6 +84,8 @@ func (p *Program) String() string {
 	for _, in := range p.Code {
 		switch in.Op {
 		case Nop:
+		case Note:
+			fmt.Fprintln(&text, ";", p.Notes[in.To])
 		case Bind:
 			fmt.Fprintln(&text, in)
 		default:

@@ -1,0 +1,79 @@
+package engine
+
+// What package jit needs of a machine. This package does not import that one, so
+// a program links it only if it asks for machine code.
+
+import (
+	"unsafe"
+
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
+)
+
+// An Accelerator runs script code in the loop's place, with just the same effect.
+type Accelerator interface {
+	heap.Code
+	// Run is offered the machine as a run of the loop begins, and after each
+	// checkpoint or caught error. It goes on for as long as it likes, and returns what
+	// the last [Machine.Step] or [Machine.Checkpoint] did.
+	Run(atCheckpoint bool) error
+}
+
+// The parts of a thread that an accelerator steps through, and the flags that it may meet.
+const (
+	FrameSize = frameSize
+	TrapSize  = trapSize
+
+	FrameMeta      = int64(frameMeta)
+	FrameGenerator = int64(frameGenerator)
+	FrameCaptured  = int64(frameCaptured)
+	FrameTraps     = int64(frameTraps)
+)
+
+// SetAccelerator gives the machine an accelerator, or none.
+func (m *Machine) SetAccelerator(a Accelerator) {
+	m.accelerator = a
+	m.SetCode(a)
+}
+
+// Accelerator returns the machine's accelerator, or nil.
+func (m *Machine) Accelerator() Accelerator { return m.accelerator }
+
+// MayAccelerate reports whether script code is about to run that nothing watches,
+// and a checkpoint will come soon, but not at once.
+func (m *Machine) MayAccelerate() bool {
+	return uint64(m.Fuel-1) < budget.PollInterval && !m.stepwise && m.tracer == nil && m.thread.frame.closure != nil
+}
+
+// Place returns the closure of the top frame, and its next instruction.
+func (m *Machine) Place() (*heap.Closure, *ir.Word) { return m.thread.frame.closure, m.thread.frame.pc }
+
+// MoveTo sets the next instruction of the top frame.
+func (m *Machine) MoveTo(pc *ir.Word) { m.thread.frame.pc = pc }
+
+// Frame returns the top frame.
+func (m *Machine) Frame() unsafe.Pointer { return unsafe.Pointer(m.thread.frame) }
+
+// Register returns a register of the top frame.
+func (m *Machine) Register(r ir.Reg) *Value { return m.thread.frame.regs.Plus(int(r)) }
+
+// Step runs the next instruction on the general path.
+func (m *Machine) Step() error {
+	t := m.thread
+	in := t.frame.pc
+	t.frame.pc = in.Next()
+	if m.SlowPaths--; m.SlowPaths < 0 {
+		m.PollSoon()
+	}
+	return t.step(in)
+}
+
+// Checkpoint is for when the fuel has run out.
+func (m *Machine) Checkpoint() error { return m.checkpoint() }
+
+// Builtin returns a method of the default delegate of a kind.
+func (m *Machine) Builtin(kind heap.Kind, name Value) (Value, bool) { return m.builtin(kind, name) }
+
+// Accepts reports whether a call with these arguments gets as far as n.Func.
+func (n *Native) Accepts(args []Value) bool { return n.check(args) == nil }

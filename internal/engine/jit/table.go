@@ -1,0 +1,212 @@
+package jit
+
+import (
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/jit/lir"
+)
+
+// maxProbes is the most nodes of a chain that machine code looks at.
+const maxProbes = 8
+
+// A key is an integer or a short string that is ready to be searched for.
+type key struct {
+	operand
+	words
+}
+
+// key reports false, and ends the trace, for a key that only the general path
+// can search for.
+func (t *trace) key(o operand) (k key, ok bool) {
+	switch kind := t.guardKind(o); {
+	case kind == heap.KindInt:
+		return key{o, words{t.integer(o), tagOf(kind)}}, true
+	case kind != heap.KindString || o.isConst() && o.seen.TextLen() >= maxShortText:
+		t.step()
+		return k, false
+	}
+	if k = (key{o, t.words(o)}); !o.isConst() {
+		t.textLength(lir.T0, k.bits.Reg)
+		t.Branch(lir.T0, lir.NotBelow, lir.Imm(maxShortText), t.slowPath())
+	}
+	return k, true
+}
+
+// mainPosition puts the position at which the search for k starts in T0, and the
+// first node in T1.
+func (t *trace) mainPosition(table lir.Reg, k key) {
+	t.Load(lir.T1, t.at(table, tableNodes))
+	t.Load(lir.T0, t.at(table, tableMask))
+	if k.bits.IsImm() {
+		k.bits.Imm &= 1<<31 - 1
+	}
+	t.Binary(lir.And, lir.T0, lir.T0, k.bits)
+}
+
+// nodeAt puts the node at position T0 from T1 in T3.
+func (t *trace) nodeAt() {
+	t.Binary(lir.Mul, lir.T3, lir.T0, lir.Imm(int64(nodeSize)))
+	t.Binary(lir.Add, lir.T3, lir.T3, lir.In(lir.T1))
+}
+
+// probe searches a table of any form. It runs on with k's node in T3, or goes to absent.
+func (t *trace) probe(table lir.Reg, k key, absent lir.Label) {
+	again, next, end, found, slow := t.NewLabel(), t.NewLabel(), t.NewLabel(), t.NewLabel(), t.slowPath()
+	t.mainPosition(table, k)
+	t.Move(lir.T2, lir.Imm(maxProbes))
+	t.Bind(again)
+	t.nodeAt()
+	t.BranchMem(t.at(lir.T3, nodeKey), lir.NotEqual, k.bits, next)
+	if k.kind() == heap.KindString {
+		t.sameText(t.at(lir.T3, nodeKey), k.words, found, slow)
+		t.Bind(found)
+	} else {
+		t.BranchMem(refOf(t.at(lir.T3, nodeKey)), lir.NotEqual, k.ref, next)
+	}
+	t.aside(func() {
+		t.Bind(next)
+		t.Load(lir.T0, t.at(lir.T3, nodeNext))
+		t.Branch(lir.T0, lir.Equal, lir.Imm(0), end)
+		t.Binary(lir.Sub, lir.T0, lir.T0, lir.Imm(1))
+		t.Emit(lir.Instr{Op: lir.Countdown, D: lir.T2, B: lir.Imm(1), To: slow})
+		t.Jump(again)
+		t.Bind(end)
+		t.BranchMem(t.at(table, tableTraits), lir.Disjoint, lir.Imm(heap.TraitIndexed), absent)
+		t.Jump(slow)
+	})
+}
+
+// nodeVariable returns where the value of the node in T3 is, in a table of any form.
+func (t *trace) nodeVariable(table lir.Reg) lir.Mem {
+	inNode := t.NewLabel()
+	t.Load(lir.T0, t.at(lir.T3, nodeSlot))
+	t.Branch(lir.T0, lir.Equal, lir.Imm(0), inNode)
+	t.Binary(lir.Add, lir.T3, table, lir.In(lir.T0))
+	t.Binary(lir.Sub, lir.T3, lir.T3, lir.Imm(int64(t.offset(nodeValue))))
+	t.Bind(inNode)
+	return t.at(lir.T3, nodeValue)
+}
+
+// A table is one that is in a register. It is an operand unless it has been
+// reached through another object.
+type table struct {
+	operand
+	reg lir.Reg
+}
+
+func (t *trace) table(o operand) table { return table{o, t.reg(o)} }
+
+// guardShape makes sure that a table is a record of the shape that it was seen to
+// have, and so has the same keys. It reports false if that would not pay.
+func (t *trace) guardShape(in table, k operand) bool {
+	shape := in.seen.AsTable().Shape()
+	if shape == nil || !k.isConst() || t.generic() {
+		return false
+	}
+	t.pin(shape.Value())
+	if nodes := addressOf(shape.Nodes()); in.isConst() {
+		t.BranchMem(t.at(in.reg, tableNodes), lir.NotEqual, lir.Imm(int64(nodes)), t.missed())
+	} else {
+		t.guardLayout(in.operand, tableNodes, nodes)
+	}
+	return true
+}
+
+// search returns k's variable in a table itself, if it has been seen there. A
+// guard fails if that is no longer so, or no longer not so.
+func (t *trace) search(in table, k key) (v variable, found bool) {
+	seen := in.seen.AsTable()
+	node, position := seen.Peek(k.seen)
+	if found = node != nil; found {
+		v.seen = *seen.Variable(node)
+	}
+	switch {
+	case t.guardShape(in, k.operand):
+		if found {
+			v.Mem = lir.Mem{Base: in.reg, Offset: int32(addressOf(seen.Variable(node)) - addressOf(seen))}
+		}
+	case found && k.isConst() && k.kind() == heap.KindString && t.misses < typedLoadMisses:
+		seen.Adopt(k.seen)
+		at := func(f field) lir.Mem { return t.at(lir.T3, f).Plus(position * nodeSize) }
+		t.BranchMem(t.at(in.reg, tableMask), lir.Less, lir.Imm(int64(position)), t.missed())
+		t.Load(lir.T3, t.at(in.reg, tableNodes))
+		t.BranchMem(refOf(at(nodeKey)), lir.NotEqual, k.ref, t.missed())
+		t.BranchMem(at(nodeSlot), lir.NotEqual, lir.Imm(0), t.missed())
+		v.Mem = at(nodeValue)
+	case found:
+		t.probe(in.reg, k, t.missed())
+		v.Mem = t.nodeVariable(in.reg)
+	default:
+		absent := t.NewLabel()
+		t.probe(in.reg, k, absent)
+		t.Jump(t.missed())
+		t.Bind(absent)
+	}
+	return v, found
+}
+
+// delegateOf returns a table's delegate in r, if it has been seen to have one.
+func (t *trace) delegateOf(in table, r lir.Reg) (table, bool) {
+	seen := in.seen.AsTable().Delegate()
+	if seen == nil {
+		t.BranchMem(t.at(in.reg, tableDelegate), lir.NotEqual, lir.Imm(0), t.missed())
+		return table{}, false
+	}
+	t.Load(r, t.at(in.reg, tableDelegate))
+	t.Branch(r, lir.Equal, lir.Imm(0), t.missed())
+	return table{constant(seen.Value()), r}, true
+}
+
+func (t *trace) newSlot(obj, keyOperand, value operand) {
+	if t.guardKind(obj) != heap.KindTable {
+		t.step()
+		return
+	}
+	k, ok := t.key(keyOperand)
+	if !ok {
+		return
+	}
+	in := t.table(obj)
+	if node, _ := in.seen.AsTable().Peek(k.seen); node != nil {
+		v, _ := t.search(in, k)
+		t.store(v.Mem, fact{}, value)
+		return
+	}
+	// A key whose main position is empty is new, and nothing has to move for it.
+	taken := t.NewLabel()
+	t.mainPosition(in.reg, k)
+	t.nodeAt()
+	t.BranchMem(refOf(t.at(lir.T3, nodeKey)), lir.NotEqual, lir.Imm(0), taken)
+	t.BranchMem(t.at(lir.T3, nodeNext), lir.NotEqual, lir.Imm(0), taken)
+	t.BranchMem(t.at(in.reg, tableFree), lir.NotGreater, lir.In(lir.T0), t.slowPath())
+	t.BranchMem(t.at(in.reg, tableTraits), lir.Overlaps, lir.Imm(heap.TraitRecord|heap.TraitIndexed), t.slowPath())
+	t.BranchMem(t.at(in.reg, tableDelegate), lir.NotEqual, lir.Imm(0), t.slowPath())
+	t.Store(t.at(lir.T3, nodeKey), k.bits)
+	t.Store(refOf(t.at(lir.T3, nodeKey)), k.ref)
+	t.AddMem(t.at(in.reg, tableUsed), 1)
+	ready := t.NewLabel()
+	t.Jump(ready)
+	t.Bind(taken)
+	t.probe(in.reg, k, t.slowPath())
+	t.nodeVariable(in.reg)
+	t.Bind(ready)
+	t.store(t.at(lir.T3, nodeValue), fact{}, value)
+}
+
+func (t *trace) exists(obj, keyOperand operand) test {
+	if t.guardKind(obj) != heap.KindTable {
+		return nil
+	}
+	k, ok := t.key(keyOperand)
+	if !ok {
+		return nil
+	}
+	in := t.table(obj)
+	if t.misses == 0 && t.guardShape(in, keyOperand) {
+		node, _ := in.seen.AsTable().Peek(k.seen)
+		return t.always(node != nil)
+	}
+	return func(yes, no lir.Label) {
+		t.probe(in.reg, k, no)
+		t.Jump(yes)
+	}
+}
