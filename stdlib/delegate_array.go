@@ -18,12 +18,12 @@ var arrayDelegate = delegate(
 	builtin("remove", 2, "an", arrayRemove),
 	builtin("resize", -2, "an", arrayResize),
 	builtin("reverse", 1, "a", arrayReverse),
-	builtin("sort", -1, "ac", arraySort),
+	resumable(builtin("sort", -1, "ac", arraySort), engine.Resumer{Resume: resumeSort, Rethrow: rethrowSort}),
 	builtin("slice", -1, "ann", arraySlice),
-	builtin("map", 2, "ac", arrayMap),
-	builtin("apply", 2, "ac", func(t *engine.Thread) (engine.Value, error) { return mapInto(t, t.Arg(0).Array()) }),
-	builtin("reduce", -2, "ac.", arrayReduce),
-	builtin("filter", 2, "ac", arrayFilter),
+	resumable(builtin("map", 2, "ac", arrayMap), engine.Resumer{Resume: resumeMap}),
+	resumable(builtin("apply", 2, "ac", arrayApply), engine.Resumer{Resume: resumeMap}),
+	resumable(builtin("reduce", -2, "ac.", arrayReduce), engine.Resumer{Resume: resumeReduce}),
+	resumable(builtin("filter", 2, "ac", arrayFilter), engine.Resumer{Resume: resumeFilter}),
 	builtin("find", 2, "a.", arrayFind),
 )
 
@@ -148,81 +148,4 @@ func arrayFind(t *engine.Thread) (engine.Value, error) {
 		}
 	}
 	return nothing, nil
-}
-
-// eachItem visits the indexes of this from start to its present length. If the
-// visitor shortens the array, the last item that was read stands in for the
-// missing ones, as in sq.
-func eachItem(t *engine.Thread, start int64, visit func(i int64, item engine.Value) error) error {
-	a, item := t.Arg(0).Array(), nothing
-	for i, end := start, int64(a.Len()); i < end; i++ {
-		if v, ok := a.Get(i); ok {
-			item = v
-		}
-		if err := visit(i, item); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func arrayMap(t *engine.Thread) (engine.Value, error) {
-	result, err := t.Machine().NewArray(t.Arg(0).Len(), 0)
-	if err != nil {
-		return nothing, err
-	}
-	t.Keep(result.Value())
-	return mapInto(t, result)
-}
-
-// mapInto passes as many of the item, its index and the array as the function
-// has parameters for.
-func mapInto(t *engine.Thread, result *engine.Array) (engine.Value, error) {
-	this, fn, count := t.Arg(0), t.Arg(1), 3
-	if c := fn.Closure(); c != nil {
-		count = len(c.Proto().Params) - 1
-	} else if arity := engine.NativeOf(fn).Arity; arity > 0 {
-		count = arity - 1
-	}
-	callback := t.Callback(fn, this)
-	return result.Value(), eachItem(t, 0, func(i int64, item engine.Value) (err error) {
-		if count < 3 {
-			item, err = callback.Call(max(1, count), item, engine.Int(i))
-		} else {
-			item, err = t.Call(fn, this, item, engine.Int(i), this)
-		}
-		if err == nil {
-			result.Set(i, item)
-		}
-		return err
-	})
-}
-
-func arrayReduce(t *engine.Thread) (engine.Value, error) {
-	this, fn, total, start := t.Arg(0), t.Callback(t.Arg(1), t.Arg(0)), t.Arg(2), int64(0)
-	if t.NumArgs() == 2 {
-		total, _ = this.Array().Get(0)
-		start = 1
-	}
-	err := eachItem(t, start, func(_ int64, item engine.Value) (err error) {
-		total, err = fn.Call(2, total, item)
-		return err
-	})
-	return total, err
-}
-
-func arrayFilter(t *engine.Thread) (engine.Value, error) {
-	fn := t.Callback(t.Arg(1), t.Arg(0))
-	result, err := t.Machine().NewArray(0, 0)
-	if err != nil {
-		return nothing, err
-	}
-	t.Keep(result.Value())
-	return result.Value(), eachItem(t, 0, func(i int64, item engine.Value) error {
-		wanted, err := fn.Call(2, engine.Int(i), item)
-		if err != nil || !wanted.Truth() {
-			return err
-		}
-		return result.Append(t.Heap(), item)
-	})
 }

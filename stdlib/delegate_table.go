@@ -8,8 +8,8 @@ var tableDelegate = delegate(append(rawMethods("t"),
 	builtin("rawdelete", 2, "t", tableRawDelete),
 	builtin("setdelegate", 2, ".t|o", tableSetDelegate),
 	builtin("getdelegate", 1, ".", tableGetDelegate),
-	builtin("filter", 2, "tc", tableFilter),
-	builtin("map", 2, "tc", tableMap),
+	resumable(builtin("filter", 2, "tc", tableFilter), engine.Resumer{Resume: resumeTableFilter}),
+	resumable(builtin("map", 2, "tc", tableMap), engine.Resumer{Resume: resumeTableMap}),
 	builtin("keys", 1, "t", func(t *engine.Thread) (engine.Value, error) { return tableColumn(t, true) }),
 	builtin("values", 1, "t", func(t *engine.Thread) (engine.Value, error) { return tableColumn(t, false) }),
 )...)
@@ -56,55 +56,4 @@ func tableColumn(t *engine.Thread, keys bool) (engine.Value, error) {
 		err, position = m.Charge(1+(next-position)/16), next
 	}
 	return engine.ValueOf(column, err)
-}
-
-// each visits the entries of this, which the visitor may change.
-func each(t *engine.Thread, visit func(key, value engine.Value) error) error {
-	table := t.Arg(0).Table()
-	for position := 0; ; {
-		key, value, next := table.Next(position)
-		if err := t.Machine().Charge(1 + (next-position)/16); err != nil || key.IsNull() {
-			return err
-		}
-		if err := visit(key, value); err != nil {
-			return err
-		}
-		position = next
-	}
-}
-
-// collect returns an array with an item for each entry that this has now.
-func collect(t *engine.Thread, item func(key, value engine.Value) (engine.Value, error)) (engine.Value, error) {
-	result, err := t.Machine().NewArray(t.Arg(0).Len(), 0)
-	if err != nil {
-		return nothing, err
-	}
-	t.Keep(result.Value())
-	var count int64
-	return result.Value(), each(t, func(key, value engine.Value) error {
-		v, err := item(key, value)
-		result.Set(count, v)
-		count++
-		return err
-	})
-}
-
-func tableMap(t *engine.Thread) (engine.Value, error) {
-	return collect(t, func(key, value engine.Value) (engine.Value, error) { return t.Call(t.Arg(1), t.Arg(0), key, value) })
-}
-
-func tableFilter(t *engine.Thread) (engine.Value, error) {
-	result, err := t.Machine().NewTable(0)
-	if err != nil {
-		return nothing, err
-	}
-	t.Keep(result.Value())
-	return result.Value(), each(t, func(key, value engine.Value) error {
-		wanted, err := t.Call(t.Arg(1), t.Arg(0), key, value)
-		if err != nil || !wanted.Truth() {
-			return err
-		}
-		t.Machine().ChargeKey(key)
-		return result.Put(t.Heap(), key, value)
-	})
 }

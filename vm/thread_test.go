@@ -122,8 +122,8 @@ func TestLimitsEndAThread(t *testing.T) {
 		source string
 		want   error
 	}{
-		{"[1, 2].map(function(x) { for (;;) {} })", vm.ErrStepLimit},
-		{"cancel(); [1, 2].map(function(x) { for (;;) {} })", context.Canceled},
+		{"(function() { for (;;) {} }).acall([this])", vm.ErrStepLimit},
+		{"cancel(); (function() { for (;;) {} }).acall([this])", context.Canceled},
 	} {
 		th := m.LoadString("test.nut", c.source).Start()
 		th.SetSlice(100)

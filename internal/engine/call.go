@@ -20,6 +20,9 @@ const (
 	signalMoved
 	// signalSuspend comes from a native function that wants to suspend.
 	signalSuspend
+	// signalAnswered comes from a resumable function, along with the answer of a
+	// callback that has already run.
+	signalAnswered
 )
 
 // Error is seen only if a host function wraps a signal.
@@ -153,6 +156,8 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 		return nil
 	case signalSuspend:
 		return t.suspend(t.m.takeResult())
+	case signalAnswered:
+		return t.resumeNative(result)
 	}
 	return err
 }
@@ -161,6 +166,11 @@ func (t *Thread) returnOp(in *ir.Word) error {
 	result, _ := t.operands(in)
 	if t.m.stepwise {
 		t.callReturnHooks(result)
+	}
+	if f := t.frame; f.flags == frameCallback { // leave, without the calls
+		t.frame = f.below()
+		t.pinned--
+		return t.resumeNative(result)
 	}
 	return t.leave(result)
 }
@@ -182,6 +192,8 @@ func (t *Thread) deliver(l link, result Value) error {
 		case l.flags&frameEntry != 0:
 			t.m.result = result
 			return signalDone
+		case l.flags&frameCallback != 0:
+			return t.resumeNative(result)
 		case l.flags&frameThread != 0:
 			t = t.handBack(ThreadIdle)
 		case l.flags&frameRelay == 0:

@@ -1,60 +1,91 @@
 package engine
 
-import "github.com/filbert-vm/filbert/internal/engine/heap"
+import (
+	"unsafe"
+)
 
-// State is what a resumable native function remembers between its callbacks.
+// A Resumer is the rest of a native function that calls script code again and again,
+// such as sort. It leaves nothing on Go's stack while a callback runs, so the thread
+// can be paused there, and saved. As in sq, it still cannot suspend.
+type Resumer struct {
+	// Resume is given the answer of the last callback. It returns the function's
+	// result, or what [Thread.CallBack] does. Bytecode and saved games can put any
+	// values in the state and the arguments, so it has to check them each time.
+	Resume func(t *Thread, s *State, answer Value) (Value, error)
+	// Rethrow, if set, returns the error to throw in place of a callback's, or nil.
+	Rethrow func(e *Error) error
+}
+
+// A State is what a [Resumer] remembers. It lies in the registers above the
+// arguments, so a pointer to it is good until the next callback.
 type State [4]Value
 
-// A Callback is a function that the running native function calls many times.
-// It works out once what [Thread.Call] does each time.
-type Callback struct {
-	t        *Thread
-	fn, this Value
-	direct   *heap.Closure // fn, unless each call has to go the long way
-	base     int           // the index of its registers
+// BeginResumable gives the running native function, which has a Resumer, its state.
+func (t *Thread) BeginResumable(initial State) (*State, error) {
+	if int(t.pinned) >= t.m.maxNesting() {
+		return nil, errNativeOverflow()
+	}
+	if err := t.needRegisters(t.top() + len(initial)); err != nil {
+		return nil, err
+	}
+	t.frame.flags |= frameResumable
+	s := t.frame.state()
+	*s = initial
+	return s, nil
 }
 
-// Under a memory cap, carriedArgs registers lie below a callback's own. They show
-// the census this and the arguments, which the callback can drop but the native
-// function may use again.
-const carriedArgs = 3
+func (f *frame) state() *State { return (*State)(unsafe.Pointer(f.regs.Plus(int(f.args)))) }
 
-// Callback returns a way to call fn that is good until the running native
-// function returns.
-func (t *Thread) Callback(fn, this Value) Callback {
-	c := Callback{t: t, fn: fn, this: this, base: t.top()}
-	if t.m.NeedsRoots() {
-		c.base += carriedArgs
+// CallBack calls fn for the running resumable function, which must return what
+// CallBack does, and is resumed with the answer.
+func (t *Thread) CallBack(fn, this Value, args ...Value) (Value, error) {
+	base, l := t.base()+int(t.frame.args)+len(State{}), link{flags: frameCallback}
+	c := fn.Closure()
+	if c != nil && t.tryEnter(c, base, this, args, l) {
+		return Value{}, signalMoved
 	}
-	closure := fn.Closure()
-	if closure != nil && closure.Env == nil && t.m.runs < t.m.maxNesting() && t.needRegisters(c.base+closure.Fn.Size) == nil {
-		c.direct = closure
+	if c != nil {
+		c = c.Latest(&t.m.Heap)
 	}
-	return c
+	if c == nil || c.Fn.Proto.Generator { // neither would leave a frame to come back from
+		answer, err := t.Call(fn, this, args...)
+		if err != nil {
+			return Value{}, t.rethrown(err)
+		}
+		return answer, signalAnswered
+	}
+	err := t.stage(base, this, args)
+	if err == nil {
+		err = t.enterClosure(c, base, 1+len(args), l)
+	}
+	if err != nil {
+		return Value{}, err
+	}
+	return Value{}, signalMoved
 }
 
-// Call is [Thread.Call] with the first count of two arguments, and at least one.
-func (c *Callback) Call(count int, x, y Value) (Value, error) {
-	t, closure := c.t, c.direct
-	m := t.m
-	if closure == nil || closure.Fn.Arity != 1+count || !t.hasRoom(c.base+closure.Fn.Size) || m.stepwise || m.Fuel <= 0 {
-		return t.Call(c.fn, c.this, []Value{x, y}[:count]...)
+// resumeNative goes on with the resumable function in the top frame.
+func (t *Thread) resumeNative(answer Value) (err error) {
+	for {
+		answer, err = t.frame.native.Resumer.Resume(t, t.frame.state(), answer)
+		switch {
+		case err == nil:
+			return t.leave(answer)
+		case signalOf(err) == signalMoved:
+			return nil
+		case signalOf(err) != signalAnswered:
+			return err
+		}
 	}
-	if m.NeedsRoots() {
-		carried := (*[carriedArgs]Value)(t.stack[c.base-carriedArgs:])
-		carried[0].Copy(&c.this)
-		carried[1].Set(x)
-		carried[2].Set(y)
+}
+
+// rethrown returns what the resumable function in the top frame makes of an error
+// from its callback.
+func (t *Thread) rethrown(err error) error {
+	if rethrow := t.frame.native.Resumer.Rethrow; rethrow != nil {
+		if other := rethrow(t.m.toError(err)); other != nil {
+			return other
+		}
 	}
-	r := &t.stack[c.base]
-	t.pushClosure(closure, r, link{flags: frameEntry})
-	r.Copy(&c.this)
-	r.Plus(1).Set(x)
-	if count > 1 {
-		r.Plus(2).Set(y)
-	}
-	m.runs++
-	result, err := m.run()
-	m.runs--
-	return result, err
+	return err
 }

@@ -790,7 +790,9 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					if !link.RulesOut(n, s.K.Bits()) || hops > maxQuickHops {
 						goto general
 					}
-					if get := heap.MetaGet.Name().Bits(); hops > 0 && !link.RulesOut(link.Candidate(get), get) {
+				}
+				for link := x.AsTable().Delegate(); link != nil; link = link.Delegate() {
+					if get := heap.MetaGet.Name().Bits(); !link.RulesOut(link.Candidate(get), get) {
 						goto general
 					}
 				}

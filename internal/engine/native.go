@@ -19,6 +19,7 @@ type Native struct {
 	Intrinsic Intrinsic
 	Scalars   Scalars // for IntrinsicGetScalar and IntrinsicSetScalar
 	Func      NativeFunc
+	Resumer   *Resumer // set if Func calls BeginResumable
 	env       Value
 	refused   uint64 // the kinds that the first of Types leave out
 }

@@ -151,6 +151,10 @@ func (m *Machine) unwind(err error) error {
 		switch {
 		case l.flags&frameEntry != 0:
 			return e
+		case l.flags&frameCallback != 0:
+			if other := t.rethrown(e); other != error(e) { //nolint:errorlint // the same error, not one like it
+				return m.unwind(other)
+			}
 		case l.flags&frameThread != 0:
 			if caller := t.handBack(ThreadIdle); t.muted && m.Stopped() == nil {
 				return caller.leave(Value{})
