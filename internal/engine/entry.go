@@ -84,7 +84,7 @@ func (m *Machine) recoverFrom(e entry, panicked any) error {
 		}
 	}
 	m.endTimeSlice()
-	m.runs, e.thread.inHook = e.runs, false
+	m.runs, m.atCheckpoint, e.thread.inHook = e.runs, false, false
 	return Recovered(panicked)
 }
 

@@ -42,6 +42,8 @@ type Machine struct {
 	waiting   int   // threads that wait for the running one
 	result    Value // carries the result of a run out of the general path
 	timeSlice timeSlice
+	// atCheckpoint tells a count that the running thread is between two instructions.
+	atCheckpoint bool
 
 	Config
 	main      *Thread

@@ -57,7 +57,9 @@ func (m *Machine) settle(err error) (result Value, done bool, _ error) {
 // checkpoint is a poll between two instructions, where a thread can also pause.
 func (m *Machine) checkpoint() error {
 	f := m.thread.frame
-	if err := m.Poll(); err != nil {
+	m.atCheckpoint = true
+	err := m.Poll()
+	if m.atCheckpoint = false; err != nil {
 		f.pc = f.pc.Next() // blame the instruction that was about to run
 		return err
 	}

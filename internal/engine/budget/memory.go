@@ -46,6 +46,9 @@ func (b *Budget) Cap(bytes int64) {
 // Capped reports whether a memory cap is in force.
 func (b *Budget) Capped() bool { return b.maxMemory > 0 }
 
+// Ceiling returns the memory cap, or 0.
+func (b *Budget) Ceiling() int64 { return b.maxMemory }
+
 // Note counts and charges an allocation, which the next poll will look at.
 func (b *Budget) Note(size int) {
 	b.Fuel -= int64(uint(size) / BytesPerStep)

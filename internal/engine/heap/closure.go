@@ -1,7 +1,6 @@
 package heap
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/filbert-vm/filbert/bytecode"
@@ -147,26 +146,5 @@ func (o *Outer) visit(v *Visitor) {
 	if v.Variable(o.Variable); o.IsOpen() {
 		v.Fixed(o.Closed) // its thread, whose whole stack it keeps alive
 		FixedObject(v, o.Next)
-	}
-}
-
-// A Succession is a closure, and the one that a reload has put in its place.
-type Succession struct{ Old, Next *Closure }
-
-// Latest returns the closure that a call of c runs. It serves the references
-// that a reload cannot change: the host's, and copies made by bindenv.
-func (c *Closure) Latest(h *Heap) *Closure {
-	for {
-		i := slices.IndexFunc(c.Fn.Successors, func(s Succession) bool {
-			return c.Base == s.Old.Base && c.defaults == s.Old.defaults && slices.Equal(c.Captures(), s.Old.Captures())
-		})
-		if i < 0 {
-			return c
-		}
-		s, env := c.Fn.Successors[i], c.Env
-		if c = s.Next; env != s.Old.Env {
-			c = s.Next.Clone(h)
-			c.Env, c.Base = env, s.Next.Base
-		}
 	}
 }

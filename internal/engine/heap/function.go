@@ -33,6 +33,7 @@ type Function struct {
 	// Successors are what a reload has put in place of the function's closures.
 	// While it has any, Arity is -1.
 	Successors []Succession
+	lineages   []*Lineage // those whose latest is one of its closures
 
 	// Compiled is what package jit keeps for the function, and Heat counts the uses
 	// that it has seen before it keeps anything.
@@ -156,6 +157,9 @@ func (fn *Function) visit(v *Visitor) {
 	}
 	for _, s := range fn.Successors {
 		FixedObject(v, s.Old)
-		FixedObject(v, s.Next)
+		FixedObject(v, s.Line.Latest)
+	}
+	for _, line := range fn.lineages {
+		FixedObject(v, line.Latest)
 	}
 }

@@ -45,7 +45,7 @@ type Heap struct {
 	listing *ir.Listing
 	code    Code // or nil
 
-	held     []weak.Pointer[Header]
+	held     held
 	weakRefs sweptMap[weakKey, weak.Pointer[WeakRef]]
 	wrappers sweptMap[HostKey, weak.Pointer[Header]]
 	causes   sweptMap[weak.Pointer[Header], cause]

@@ -1,10 +1,6 @@
 package heap
 
-import (
-	"runtime"
-
-	"github.com/filbert-vm/filbert/internal/engine/budget"
-)
+import "github.com/filbert-vm/filbert/internal/engine/budget"
 
 // A marker finds and measures all that a machine can reach. It keeps its own list
 // of work, so no shape of data can overflow Go's stack.
@@ -16,16 +12,37 @@ type marker struct {
 	pending         []*Header
 	sharedTexts     map[*Header]struct{}
 	found           func(obj Value) // nil, or told of each object
+	// partial says that objects which only the host can reach may be unmarked.
+	partial bool
+	trim    bool // stale references are dropped, whatever that costs
+	trimmer func(obj Value) error
 }
 
-// mark gives all that is reachable the mark of a new epoch.
-func (h *Heap) mark() (*marker, error) { return h.markAndTell(nil) }
+// mark gives all that is reachable the mark of a new epoch, unless it is partial.
+func (h *Heap) mark() (*marker, error) { return h.markWithin(h.Ceiling(), false) }
 
-func (h *Heap) markAndTell(found func(obj Value)) (*marker, error) {
+func (h *Heap) markWithin(limit int64, trim bool) (*marker, error) {
+	k := &marker{h: h, trim: trim}
+	k.reachOwn()
+	k.reachHeld(limit)
+	return k, k.sweep()
+}
+
+// markWhole is a mark that is never partial. No script of a capped machine may
+// bring it about.
+func (h *Heap) markWhole(found func(obj Value)) (*marker, error) {
+	k := &marker{h: h, found: found}
+	k.reachOwn()
+	k.reachAllHeld()
+	return k, k.sweep()
+}
+
+// reachOwn begins an epoch, and marks what scripts can reach.
+func (k *marker) reachOwn() {
+	h := k.h
 	if h.epoch++; h.epoch == 0 { // the mark of a new object
 		h.epoch++
 	}
-	k := &marker{h: h, found: found}
 	k.See, k.budget = k.reach, &h.Budget
 	k.bytes, k.err = h.owner.MeasureOwn(Value{})
 	k.bytes += cap(h.pushed) * ValueSize
@@ -33,14 +50,19 @@ func (h *Heap) markAndTell(found func(obj Value)) (*marker, error) {
 	h.VisitRoots(&k.Visitor)
 	k.drain()
 	k.ownBytes = k.bytes
-	h.VisitHeld(&k.Visitor)
-	k.drain()
+}
+
+// sweep ends a mark.
+func (k *marker) sweep() error {
 	k.sweepCaches()
-	k.sweepCauses()
-	if h.code != nil && k.err == nil {
-		h.code.Marked(k.bytes)
+	if !k.partial || k.h.Capped() { // a cap cannot leave them uncounted
+		k.sweepCauses()
 	}
-	return k, k.err
+	if k.h.code != nil && k.err == nil {
+		k.h.code.Marked(k.bytes)
+	}
+	k.pending = nil
+	return k.err
 }
 
 func (k *marker) reach(v Value, _ bool) Value {
@@ -81,6 +103,12 @@ func (k *marker) drain() {
 		last := len(k.pending) - 1
 		obj := k.pending[last].anyValue()
 		k.pending = k.pending[:last]
+		if k.trim {
+			if k.trimmer == nil {
+				k.trimmer = k.h.owner.NewTrimmer()
+			}
+			k.Fail(k.trimmer(obj))
+		}
 		size, err := k.h.measure(obj)
 		if k.bytes += size; err != nil {
 			k.Fail(err)
@@ -122,29 +150,33 @@ func (k *marker) sweepCauses() {
 
 // count is the heap's [budget.Counter].
 func (h *Heap) count(limit int64) (int, error) {
-	k, err := h.mark()
-	if err != nil || int64(k.bytes) <= limit || int64(k.ownBytes) > limit {
+	wasExcessive := h.held.excessive
+	k, err := h.markWithin(limit, false)
+	if err == nil && int64(k.ownBytes) > limit {
+		k, err = h.markWithin(limit, true)
+	}
+	if err != nil || !k.partial || int64(k.ownBytes) > limit || !h.held.mayForce(wasExcessive && int64(k.bytes) > limit) {
 		return k.bytes, err
 	}
-	// The excess hangs on values that the host may have dropped since.
-	_, err = budget.Await(&h.Budget, true, func(*budget.Task) (done bool, _ error) {
-		runtime.GC()
-		return true, nil
-	})
-	if err != nil {
+	h.held.forced++
+	if err := h.collectNow(); err != nil {
 		return 0, err
 	}
-	return h.LiveBytes()
+	k, err = h.markWithin(limit, false)
+	return k.bytes, err
 }
 
 // LiveBytes counts the data that the machine keeps alive.
 func (h *Heap) LiveBytes() (int, error) {
 	k, err := h.mark()
+	if k.partial {
+		return k.ownBytes + h.held.kept, err
+	}
 	return k.bytes, err
 }
 
 // Objects lists all that the machine can reach, apart from strings and what is static.
 func (h *Heap) Objects() (all []Value, err error) {
-	_, err = h.markAndTell(func(obj Value) { all = append(all, obj) })
+	_, err = h.markWhole(func(obj Value) { all = append(all, obj) })
 	return all, err
 }

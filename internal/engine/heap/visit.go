@@ -16,6 +16,9 @@ type Owner interface {
 	// MeasureOwn returns obj's size, or the machine's for null. It first drops any
 	// stale references, which would keep objects alive unseen.
 	MeasureOwn(obj Value) (int, error)
+	// NewTrimmer returns a function that drops the stale references of an object
+	// that are costly to find. It is good for one mark.
+	NewTrimmer() func(obj Value) error
 }
 
 // A Visitor is shown the strings and objects that an object refers to. It is the
@@ -97,8 +100,8 @@ func VariableObject[T any, P object[T]](v *Visitor, variable *P) {
 	}
 }
 
-// VisitRoots shows v all that scripts can reach directly. What only the host has
-// kept is shown by [Heap.VisitHeld].
+// VisitRoots shows v all that scripts can reach directly. For what only the host
+// has kept, see held.go.
 func (h *Heap) VisitRoots(v *Visitor) {
 	h.owner.VisitOwnRoots(v)
 	v.Fixed(h.Consts.Value())

@@ -77,7 +77,11 @@ func (h *Heap) Collect() error {
 	if h.weakRefs.entries == nil { // whether it is empty now depends on Go's collector
 		return nil
 	}
-	k, err := h.mark()
+	mark := h.mark
+	if !h.Capped() {
+		mark = func() (*marker, error) { return h.markWhole(nil) }
+	}
+	k, err := mark()
 	if err != nil {
 		return err
 	}
@@ -87,7 +91,7 @@ func (h *Heap) Collect() error {
 			return h.Stopped()
 		}
 		w, target := ref.Value(), key.target.Value()
-		if w != nil && target != nil && (w.lasting != nil || target.mark == h.epoch) {
+		if w != nil && target != nil && (w.lasting != nil || target.mark == h.epoch || k.partial) {
 			continue
 		}
 		if w != nil {

@@ -20,7 +20,10 @@ func (g *merger) pairClasses(old, fresh *heap.Class) bool {
 		return false
 	}
 	g.kept[&fresh.Header], g.revised[old] = &old.Header, fresh
-	g.work = append(g.work, func() { g.mergeMembers(old, fresh, g.before.classes[old]) })
+	g.work = append(g.work, func() {
+		g.mergeMembers(old, fresh, g.before.classes[old])
+		g.mergeAttributes(old, fresh)
+	})
 	return true
 }
 
@@ -62,6 +65,33 @@ func (g *merger) mergeMembers(old, fresh, then *heap.Class) {
 			g.pairFunctions(was.AsClosure(), is.AsClosure())
 		}
 	}
+}
+
+// mergeAttributes treats the attributes that fresh declares like variables: those
+// that old has too keep their table.
+func (g *merger) mergeAttributes(old, fresh *heap.Class) {
+	merge := func(key heap.Value) {
+		was, is := old.Attributes(key), fresh.Attributes(key)
+		if was == nil || !was.Is(heap.KindTable) || !is.Is(heap.KindTable) || !g.isNew(*is) {
+			return
+		}
+		if !inheritsAttributes(old, key) && !inheritsAttributes(fresh, key) {
+			g.choose(place{&fresh.Header, key}, *was, *is)
+		}
+	}
+	merge(heap.Value{})
+	for _, d := range fresh.Definitions() {
+		merge(d.Key)
+	}
+}
+
+// inheritsAttributes reports whether those of a member of c are its base's.
+func inheritsAttributes(c *heap.Class, key heap.Value) bool {
+	if c.Base() == nil {
+		return false
+	}
+	inherited := c.Base().Attributes(key)
+	return inherited != nil && *inherited == *c.Attributes(key)
 }
 
 // metamethod returns null if c is nil, or lacks it.

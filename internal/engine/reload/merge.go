@@ -19,7 +19,7 @@ type merger struct {
 	kept map[*heap.Header]*heap.Header
 	// revised leads from an old class to its fresh definition.
 	revised    map[*heap.Class]*heap.Class
-	successors []heap.Succession
+	successors []succession
 	topLevel   map[*bytecode.Proto]bool
 	// work is the merging of contents. Queued, it cannot overflow Go's stack.
 	work []func()
@@ -150,7 +150,7 @@ func (g *merger) pairFunctions(old, fresh *heap.Closure) {
 		was.Name.Text() != is.Name.Text() || fileName(was) != fileName(is) {
 		return
 	}
-	g.successors = append(g.successors, heap.Succession{Old: old, Next: fresh})
+	g.successors = append(g.successors, succession{old, fresh})
 	g.work = append(g.work, func() {
 		for i, variable := range is.Outers {
 			j := slices.IndexFunc(was.Outers, func(o bytecode.Outer) bool { return o.Name == variable.Name })

@@ -6,22 +6,31 @@ import (
 	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
+// A succession is a closure, and the one that is to take its place.
+type succession struct{ old, next *heap.Closure }
+
 // settleSuccessors drops the successions that would do harm: of a function that
 // seems to have two, and of one that its successor wraps.
 func (g *merger) settleSuccessors() {
 	next := make(map[*heap.Closure]*heap.Closure)
 	for _, s := range g.successors {
-		wraps := slices.ContainsFunc(s.Next.Captures(), func(capture heap.Value) bool { return g.captured(capture) == s.Old.Value() })
-		if other, seen := next[s.Old]; wraps || seen && other != s.Next {
-			s.Next = nil
+		wraps := slices.ContainsFunc(s.next.Captures(), func(capture heap.Value) bool { return g.captured(capture) == s.old.Value() })
+		if other, seen := next[s.old]; wraps || seen && other != s.next {
+			s.next = nil
 		}
-		next[s.Old] = s.Next
+		next[s.old] = s.next
 	}
-	g.successors = slices.DeleteFunc(g.successors, func(s heap.Succession) bool { return next[s.Old] == nil })
+	g.successors = slices.DeleteFunc(g.successors, func(s succession) bool {
+		drop := next[s.old] != s.next
+		if !drop {
+			next[s.old] = nil // a second one would be the same
+		}
+		return drop
+	})
 	for _, s := range g.successors {
-		g.kept[&s.Old.Header] = &s.Next.Header
-		if s.Old.Fn.Entry == nil { // preparing it later would undo forwardCalls
-			g.check(s.Old.Fn.Prepare(g.h))
+		g.kept[&s.old.Header] = &s.next.Header
+		if s.old.Fn.Entry == nil { // preparing it later would undo forwardCalls
+			g.check(s.old.Fn.Prepare(g.h))
 		}
 	}
 }
@@ -30,9 +39,9 @@ func (g *merger) settleSuccessors() {
 // asks for the latest.
 func (g *merger) forwardCalls() {
 	for _, s := range g.successors {
-		s.Old.Fn.Arity = -1
-		s.Old.Fn.Successors = append(s.Old.Fn.Successors, s)
+		s.old.Replace(s.next)
 	}
+	g.h.HoldLatest()
 }
 
 // current returns the object that takes v's place, or v.

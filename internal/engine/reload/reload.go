@@ -54,7 +54,11 @@ type declaration struct {
 
 // Run calls load, which loads and runs a script, and merges what that script
 // defines into the machine. After an error, the machine's data is as it was.
-func Run(m *engine.Machine, load func() error) (err error) {
+func Run(m *engine.Machine, load func() error) error {
+	return m.Borrow(func() error { return transact(m, load) })
+}
+
+func transact(m *engine.Machine, load func() error) (err error) {
 	defer m.DropCode() // none runs meanwhile, as the recorder is a tracer
 	before, err := takeSnapshot(&m.Heap)
 	if err != nil {
