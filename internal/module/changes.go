@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/filbert-vm/filbert/internal/engine/reload"
 	"github.com/filbert-vm/filbert/internal/imports"
 )
 
@@ -16,8 +17,9 @@ type changes struct {
 	// failed, and the names that were missing, as a change there may mend an error.
 	seen map[fileKey]string
 	// stale holds, during a reload, the new content of the files that have yet to run.
-	// At other times it is nil.
-	stale map[fileKey]File
+	// At other times it is nil, and so is returned.
+	stale    map[fileKey]File
+	returned reload.Returned
 	// failed holds the files of the last reload, if it failed.
 	failed map[fileKey]File
 	// watched holds the files that the host runs and watches itself.

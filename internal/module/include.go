@@ -52,7 +52,7 @@ func (l *Loader) includeAgain(t *engine.Thread, f File) error {
 		result, err = t.CallReporting(main, this)
 	}
 	if err == nil {
-		result, err = l.succeed(t, key, result)
+		result, err = l.succeed(key, result)
 	}
 	if err != nil {
 		return err

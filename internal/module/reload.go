@@ -111,10 +111,12 @@ func (l *Loader) Reload(t *engine.Thread, f File) error {
 }
 
 func (l *Loader) reload(stale map[fileKey]File, run func() error) error {
-	outer := l.stale // a host function may ask for a reload during one
-	l.stale = maps.Clone(stale)
-	defer func() { l.stale = outer }()
-	return reload.Run(l.m, run)
+	outerStale, outerReturned := l.stale, l.returned // a host function may ask for a reload during one
+	defer func() { l.stale, l.returned = outerStale, outerReturned }()
+	return reload.Run(l.m, func(returned reload.Returned) error {
+		l.stale, l.returned = maps.Clone(stale), returned
+		return run()
+	})
 }
 
 // refresh runs those of the files that are stale. A file that requires a stale one
@@ -140,21 +142,15 @@ func (l *Loader) refresh(t *engine.Thread, keys ...fileKey) (err error) {
 }
 
 // succeed returns what a file stands for, now that it has returned fresh.
-func (l *Loader) succeed(t *engine.Thread, key fileKey, fresh engine.Value) (engine.Value, error) {
-	r := l.record(key)
-	old := r.get(slotValue)
-	switch {
-	case l.stale == nil || old.Kind() != fresh.Kind() || l.weak(fresh).IsNull():
+func (l *Loader) succeed(key fileKey, fresh engine.Value) (engine.Value, error) {
+	switch old := l.record(key).get(slotValue); {
+	case l.returned == nil || old.Kind() != fresh.Kind():
 		return fresh, nil
 	case imports.IsJSON(key.name):
 		return overwrite(l.m, old, fresh)
+	default:
+		return fresh, l.returned(old, fresh)
 	}
-	// The reload merges what <- has overwritten.
-	declare, err := load.Source(l.m, "require", []byte("this."+slotValue+" <- vargv[0]"))
-	if err == nil {
-		_, err = t.Call(declare, r.Value(), fresh)
-	}
-	return fresh, err
 }
 
 // overwrite gives old the content of fresh, so that all who hold a part of old see

@@ -216,7 +216,7 @@ func (l *Loader) run(t *engine.Thread, f File, args []engine.Value) (v engine.Va
 		return engine.Value{}, err
 	}
 	t.Keep(v)
-	if v, err = l.succeed(t, key, v); err != nil {
+	if v, err = l.succeed(key, v); err != nil {
 		return engine.Value{}, err
 	}
 	return v, l.remember(key, f, main, order, slot{slotValue, v})

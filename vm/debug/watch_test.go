@@ -186,7 +186,7 @@ func TestWhatAModuleReturnsIsMerged(t *testing.T) {
 		"local function": {`local n = 0; local function f() { return V + ++n } return { f = f }`, `M.f`, `held()`},
 		"function":       {`local n = 0; return function() { return V + ++n }`, `M`, `held()`},
 	} {
-		for _, load := range []string{"require"} {
+		for _, load := range []string{"require", "dofile"} {
 			t.Run(load+"/"+name, func(t *testing.T) {
 				version := func(v string) string { return strings.Replace(c.module, "V", v, 1) }
 				g := startEditedGame(t, "main.nut", `M <- `+load+`("m.nut"); held <- `+c.hold, "m.nut", version("10"))
@@ -205,9 +205,17 @@ func TestWhatAModuleReturnsIsMerged(t *testing.T) {
 	}
 }
 
+func TestModulesThatChangeTogether(t *testing.T) {
+	const base, derived = `return class { function f() { return 1 } }`, `local B = require("b"); return class extends B { function f() { return base.f() + 10 } }`
+	g := startEditedGame(t, "main.nut", `held <- require("d")()`, "b.nut", base, "d.nut", derived)
+	g.save("main.nut", `D <- require("d"); held <- D()`, "b.nut", strings.Replace(base, "1", "2", 1), "d.nut", strings.Replace(derived, "10", "20", 1))
+	g.poll("main.nut d.nut b.nut")
+	g.expect(`held.f() + " " + (held.getclass() == D) + " " + (held instanceof require("b"))`, "22 true true")
+}
+
 func TestAModuleMayReturnSomethingElse(t *testing.T) {
 	g := startEditedGame(t, "main.nut", `require("m"); A <- { n = 3 }; B <- { n = 4 }`, "m.nut", `return 1`)
-	for _, c := range [][3]string{{`2`, `%s`, "2"}, {`{ n = 0 }`, `%s.n`, "0"}, {`[5]`, `%s[0]`, "5"}, {`A`, `%s.n`, "3"}, {`null`, `%s`, "null"}} {
+	for _, c := range [][3]string{{`2`, `%s`, "2"}, {`{ n = 0 }`, `%s.n`, "0"}, {`[5]`, `%s[0]`, "5"}, {`A`, `%s.n`, "3"}, {`B`, `%s.n`, "4"}, {`null`, `%s`, "null"}} {
 		g.save("m.nut", "return "+c[0])
 		g.poll("m.nut")
 		g.expect(strings.Replace(c[1], "%s", `require("m")`, 1), c[2])

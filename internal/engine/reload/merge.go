@@ -31,6 +31,9 @@ func merge(h *heap.Heap, r *recorder) error {
 	if err != nil {
 		return err
 	}
+	if _, _, err := h.Registry.Delete(h, r.results.Value()); err != nil {
+		return err
+	}
 	fresh := slices.DeleteFunc(reachable, func(obj heap.Value) bool { return !r.isNew(obj) })
 	g := &merger{
 		recorder: r, h: h, kept: make(map[*heap.Header]*heap.Header),
@@ -39,6 +42,10 @@ func merge(h *heap.Heap, r *recorder) error {
 	all := slices.Concat(r.before.objects, fresh)
 
 	g.mergeFileLocals(fresh)
+	for i, results := 0, r.results.Items(); i < len(results); i += 2 {
+		g.choose(r.resultPlace(i), results[i], results[i+1])
+		g.drain()
+	}
 	for _, d := range r.redeclared {
 		if slot := d.table.Slot(d.key); slot != nil {
 			*slot = g.choose(place{&d.table.Header, d.key}, d.old, *slot)

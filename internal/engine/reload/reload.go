@@ -16,6 +16,8 @@
 package reload
 
 import (
+	"cmp"
+
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
@@ -32,7 +34,13 @@ type recorder struct {
 	redeclared []declaration
 	// declared holds, for each old table, the keys that <- has stored.
 	declared map[*heap.Table]map[heap.Value]bool
+	// results holds, in pairs, what files had returned and what they return now.
+	results *heap.Array
 }
+
+// A Returned tells a reload that a file, which had returned old, has returned fresh.
+// The two are merged as if the file had declared a variable.
+type Returned func(old, fresh heap.Value) error
 
 // A place is a member of a table or class. The zero place is a local variable.
 type place struct {
@@ -54,11 +62,11 @@ type declaration struct {
 
 // Run calls load, which loads and runs a script, and merges what that script
 // defines into the machine. After an error, the machine's data is as it was.
-func Run(m *engine.Machine, load func() error) error {
+func Run(m *engine.Machine, load func(Returned) error) error {
 	return m.Borrow(func() error { return transact(m, load) })
 }
 
-func transact(m *engine.Machine, load func() error) (err error) {
+func transact(m *engine.Machine, load func(Returned) error) (err error) {
 	defer m.DropCode() // none runs meanwhile, as the recorder is a tracer
 	before, err := takeSnapshot(&m.Heap)
 	if err != nil {
@@ -77,7 +85,14 @@ func transact(m *engine.Machine, load func() error) (err error) {
 			before.restore()
 		}
 	}()
-	if err = load(); err == nil {
+	// The registry shows the results to the merge, and to the memory cap.
+	if r.results, err = m.NewArray(0, 0); err == nil {
+		err = m.Registry.Put(&m.Heap, r.results.Value(), heap.Bool(true))
+	}
+	if err != nil {
+		return err
+	}
+	if err = load(func(old, fresh heap.Value) error { return r.returned(&m.Heap, old, fresh) }); err == nil {
 		err = m.Unlimited(func() error { return merge(&m.Heap, r) })
 	}
 	merged = err == nil
@@ -118,6 +133,18 @@ func (r *recorder) declare(t *engine.Thread, obj, key, value heap.Value) {
 		r.redeclared = append(r.redeclared, declaration{table, key, *slot})
 	}
 	r.declared[table][key] = true
+}
+
+func (r *recorder) returned(h *heap.Heap, old, fresh heap.Value) error {
+	if _, known := r.origins[fresh.Ref()]; !known && r.isNew(fresh) {
+		r.origins[fresh.Ref()] = origin{r.resultPlace(r.results.Len()), true}
+	}
+	return cmp.Or(r.results.Append(h, old), r.results.Append(h, fresh))
+}
+
+// resultPlace returns the place of the pair of results that starts at i.
+func (r *recorder) resultPlace(i int) place {
+	return place{r.results.Value().Ref(), heap.Int(int64(i))}
 }
 
 // isNew reports whether v is an object that the script has made.
