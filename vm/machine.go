@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -63,6 +64,35 @@ func (m *Machine) Steps() int64 {
 		return 0
 	}
 	return m.engine.Steps()
+}
+
+// StepBudget returns a context that gives a call into m n steps, in place of those of
+// [WithMaxSteps]. Zero means no limit. Loading takes more than a frame does:
+//
+//	_, err := m.LoadModule("main").CallContext(m.StepBudget(ctx, 10e6))
+//
+// Each call that is made with the context has all n, but the calls inside it share
+// them. A Go function can give a call a budget too: its steps are then not taken from
+// the script that waits, which goes on if they run out. Other machines ignore it.
+func (m *Machine) StepBudget(ctx context.Context, n int64) context.Context {
+	if m.check() != nil {
+		return ctx
+	}
+	return m.engine.WithAllowance(cmp.Or(ctx, context.Background()), max(n, 0))
+}
+
+// Memory returns the bytes of live data, as [WithMaxMemory] counts them. It takes no
+// steps, but time in proportion to that data.
+func (m *Machine) Memory() int64 {
+	if m.check() != nil {
+		return 0
+	}
+	var live int
+	_ = m.engine.Aside(func() (err error) { // where there is no context to end the count
+		live, err = m.engine.LiveBytes()
+		return err
+	})
+	return int64(live)
 }
 
 // An Error is a value that a script threw and did not catch, with its stack

@@ -65,6 +65,7 @@ type meter struct {
 	sliceEnd int64 // the step count at which a time slice ends, or 0
 	entries  int   // calls from Go in progress
 	contexts []context.Context
+	granted  []grant // the allowances in force, outermost first
 	stopped  error
 }
 

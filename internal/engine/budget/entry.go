@@ -16,6 +16,7 @@ func (b *Budget) Begin(ctx context.Context) {
 	}
 	if ctx != nil {
 		b.contexts = append(b.contexts, ctx)
+		b.beginAllowance(ctx)
 		if err := ctx.Err(); err != nil && b.stopped == nil {
 			_ = b.Stop(err) // the first poll returns it
 		}
@@ -27,6 +28,7 @@ func (b *Budget) End(ctx context.Context) {
 	if ctx != nil {
 		last := len(b.contexts) - 1
 		b.contexts[last], b.contexts = nil, b.contexts[:last]
+		b.endAllowance()
 	}
 	// A call further out still has to heed the limits that it shares. If its own
 	// context has ended, its next poll finds that.
