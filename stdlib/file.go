@@ -113,7 +113,7 @@ func constructFile(t *engine.Thread) (engine.Value, error) {
 	_, err = closeFile(t) // the constructor may have run before
 	this.SetData(&m.Heap, f)
 	if f.source != nil {
-		files.handles.add(f, m.Weak(this).WeakRef())
+		files.handles.add(f, m.LooseWeak(this))
 	}
 	return nothing, err
 }

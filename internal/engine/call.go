@@ -388,7 +388,7 @@ func (t *Thread) call(fn, this Value, args []Value, flags frameFlags) (result Va
 		}
 	}
 	base, l := t.top(), link{flags: frameEntry | flags}
-	if m.runs > 0 && m.NeedsRoots() {
+	if m.runs > 0 {
 		if base, err = t.pushRootsBelow(base, fn, this, args); err != nil {
 			return Value{}, err
 		}
@@ -421,7 +421,9 @@ func (t *Thread) callObject(callee, this Value, args []Value, flags frameFlags) 
 	if class := callee.Class(); class != nil {
 		obj, err := class.Instantiate(&t.m.Heap)
 		if constructor := class.Constructor(); err == nil && !constructor.IsNull() {
+			mark := t.m.PushRoots(obj.Value())
 			_, err = t.call(constructor, obj.Value(), args, flags)
+			t.m.PopRoots(mark)
 		}
 		if err != nil {
 			return Value{}, err

@@ -63,6 +63,9 @@ func (m *Machine) checkpoint() error {
 		f.pc = f.pc.Next() // blame the instruction that was about to run
 		return err
 	}
+	if err := m.SweepIfDue(); err != nil {
+		return err
+	}
 	// A call pays as it starts, so the way back out of a deep recursion is free. It
 	// looks at the context in the frames where the way in did.
 	if f = m.thread.frame; f.closure != nil && m.thread.Depth() > shallowDepth {

@@ -91,7 +91,7 @@ func (t *Thread) updateOp(in *ir.Word) (err error) {
 	if old.IsObject() || change.IsObject() {
 		variable, isScalar = nil, false // a metamethod may move it
 	}
-	if variable == nil && !isScalar && t.m.NeedsRoots() {
+	if variable == nil && !isScalar {
 		defer t.m.PopRoots(t.m.PushRoots(obj, key, old))
 	}
 	if u.Operator == ir.Divide && old == heap.Int(math.MinInt32) && change == heap.Int(-1) && !t.m.Model.Int32 {

@@ -34,7 +34,7 @@ func (l *Loader) weak(v engine.Value) engine.Value {
 	if v.Table() == nil && v.Array() == nil && v.Class() == nil && v.Instance() == nil && v.Closure() == nil {
 		return engine.Value{}
 	}
-	return l.m.Weak(v)
+	return l.m.LooseWeak(v).Value()
 }
 
 // includeAgain runs a new version of a file as dofile ran the last.

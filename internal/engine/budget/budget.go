@@ -51,6 +51,7 @@ type Budget struct {
 	meter
 
 	maxMemory int64
+	alarm     alarm
 	count     Counter
 	// Watcher, if set, is called at each poll, and polls come more often.
 	Watcher func()
@@ -99,6 +100,9 @@ func (b *Budget) refuel() {
 	}
 	if b.sliceEnd != 0 {
 		fuel = min(fuel, b.sliceEnd-used)
+	}
+	if b.alarm.rung { // the poll of a native function must not hide it from a checkpoint
+		fuel = 0
 	}
 	b.setFuel(max(fuel, 0))
 	b.SlowPaths = slowPathsPerPoll

@@ -68,9 +68,11 @@ func (b *Budget) Aside(work func() error) error {
 // count, at the next poll.
 func (b *Budget) Unlimited(work func() error) error {
 	const plenty = math.MaxInt64 / 2
+	b.ring()
 	fuel, credit, maxMemory := b.Fuel, b.credit, b.maxMemory
 	b.Fuel, b.credit, b.maxMemory = plenty, plenty, 0
 	err := work()
+	b.ring()
 	used := plenty - b.credit
 	b.Fuel, b.credit, b.maxMemory = fuel, credit, maxMemory
 	b.Note(int(min(used, MaxObjectSize)))

@@ -39,6 +39,7 @@ func GrownCapacity(capacity, itemSize int) int {
 // Cap puts a memory cap in force, once. What has been allocated so far counts.
 func (b *Budget) Cap(bytes int64) {
 	if b.maxMemory = bytes; bytes > 0 {
+		b.ring()
 		b.credit = bytes - (math.MaxInt64 - b.credit)
 	}
 }
@@ -97,6 +98,9 @@ func (b *Budget) Reserve(size int) error {
 
 // recount renews the credit, if what is live leaves room for wanted bytes more.
 func (b *Budget) recount(wanted int) error {
+	if b.ring(); b.credit >= 0 {
+		return nil
+	}
 	if b.maxMemory == 0 {
 		b.credit = math.MaxInt64
 		return nil

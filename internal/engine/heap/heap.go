@@ -46,7 +46,7 @@ type Heap struct {
 	code    Code // or nil
 
 	held     held
-	weakRefs sweptMap[weakKey, weak.Pointer[WeakRef]]
+	weakRefs weakRefs
 	wrappers sweptMap[HostKey, weak.Pointer[Header]]
 	causes   sweptMap[weak.Pointer[Header], cause]
 }

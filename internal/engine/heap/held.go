@@ -49,6 +49,7 @@ func (h *Heap) hold(obj *Header) {
 		return
 	}
 	obj.flags |= flagHeld
+	h.loosenWeakRef(obj)
 	s := &h.held
 	if len(s.objects) == cap(s.objects) {
 		i := 0

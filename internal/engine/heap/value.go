@@ -56,6 +56,8 @@ const (
 	flagJoined
 	// flagHasCause marks strings that are in Heap.causes.
 	flagHasCause
+	// flagWatched marks objects that may have a weak reference.
+	flagWatched
 )
 
 // ValueSize is the size of a value in bytes.

@@ -174,18 +174,12 @@ func (h *Heap) measure(obj Value) (int, error) {
 	return h.owner.MeasureOwn(obj)
 }
 
-// NeedsRoots reports whether a mark can come while a script runs. Only then does
-// Go code have to show it the values that it holds.
-func (h *Heap) NeedsRoots() bool { return h.Capped() }
-
 // PushRoots keeps values in sight while Go code calls script code, which can drop
 // every other way to them. Its result is for PopRoots.
 func (h *Heap) PushRoots(values ...Value) (mark int) {
 	mark = len(h.pushed)
-	if h.NeedsRoots() {
-		for _, v := range values { //nolint:staticcheck // for so few values, a bulk copy is slower
-			h.pushed = append(h.pushed, v)
-		}
+	for _, v := range values { //nolint:staticcheck // for so few values, a bulk copy is slower
+		h.pushed = append(h.pushed, v)
 	}
 	return mark
 }

@@ -77,6 +77,7 @@ func transact(m *engine.Machine, load func(Returned) error) (err error) {
 		origins: make(map[*heap.Header]origin), declared: make(map[*heap.Table]map[heap.Value]bool),
 	}
 	merged := false
+	defer m.PostponeSweeps()()
 	m.AddTracer(r)
 	m.SetStepping(r, true)
 	defer func() {
