@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/lang/source"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 // An Error is a fault in the source.
@@ -27,9 +28,10 @@ type Error struct {
 	Incomplete bool
 }
 
-// Error returns "file:line:column: message".
+// Error returns "file:line:column: message", with what is long cut short, and
+// control characters escaped.
 func (e *Error) Error() string {
-	return fmt.Sprintf("%s:%d:%d: %s", e.File, e.Line, e.Column, e.Message)
+	return fmt.Sprintf("%s:%d:%d: %s", safetext.Line(e.File, safetext.MaxPath), e.Line, e.Column, safetext.Message(e.Message))
 }
 
 func locate(name string, text []byte, fault *source.Error) *Error {

@@ -2,21 +2,25 @@ package object
 
 import (
 	"fmt"
-	"strconv"
+	"math"
 	"strings"
-	"unicode"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 // An Error is a value that was thrown, with the script calls that it ended.
+//
+// A script chooses its messages and the names of its code. So every text but that
+// of [Error.Value] is cut to a few thousand bytes, and has Go's escapes for control
+// characters and for bytes that are not UTF-8.
 type Error engine.Error
 
 // A Frame is one call in a stack trace.
 type Frame struct {
 	Function string // "" if it has no name
 	File     string // "" for a function written in Go
-	Line     int
+	Line     int    // 0 if the code has been stripped
 }
 
 // Throw returns the error with which a Go function throws v. Any other error
@@ -24,6 +28,7 @@ type Frame struct {
 func Throw(v Value) error { return fromEngine(engine.Throw(v.raw())) }
 
 // Error returns the thrown message, after its file and line if those are known.
+// It can say more than a script would catch, such as which file was missing.
 func (e *Error) Error() string { return (*engine.Error)(e).Error() }
 
 // Unwrap returns the Go error that was thrown, or nil.
@@ -38,44 +43,24 @@ func (e *Error) Stack() []Frame {
 	trace, _, _ := (*engine.Error)(e).Trace()
 	frames := make([]Frame, len(trace))
 	for i, f := range trace {
-		frames[i] = Frame{Function: f.Function, File: f.Source, Line: f.Line}
+		frames[i] = Frame{Function: safetext.Line(f.Function, safetext.MaxName), File: safetext.Line(f.Source, safetext.MaxPath), Line: f.Line}
 	}
 	return frames
 }
 
-// Trace returns the message and then the stack, one call a line, for people to
-// read. Control characters in a script's text are escaped.
+// Trace returns the message, on one line, and then the stack, one call a line, for
+// people to read.
 func (e *Error) Trace() string {
 	var b strings.Builder
-	b.WriteString(printable(e.Error()))
+	b.WriteString(safetext.Line(e.Error(), math.MaxInt))
 	trace, gap, omitted := (*engine.Error)(e).Trace()
 	for i, f := range trace {
 		if i == gap && omitted > 0 {
 			fmt.Fprintf(&b, "\n\t... %d more calls", omitted)
 		}
-		name, place := f.Function, f.Source+":"+strconv.Itoa(f.Line)
-		if name == "" {
-			name = "anonymous function"
-		}
-		if f.Native {
-			place = "native"
-		}
-		fmt.Fprintf(&b, "\n\tat %s (%s)", printable(name), printable(place))
+		b.WriteString("\n\tat " + f.String())
 	}
 	return b.String()
-}
-
-func printable(s string) string {
-	var b strings.Builder
-	for {
-		i := strings.IndexFunc(s, unicode.IsControl)
-		if i < 0 {
-			return b.String() + s
-		}
-		control := []rune(s[i:min(len(s), i+2)])[0]
-		b.WriteString(s[:i] + strings.Trim(strconv.QuoteRune(control), "'"))
-		s = s[i+len(string(control)):]
-	}
 }
 
 // The two conversions leave a wrapped Error alone: it is a new error, with its

@@ -108,7 +108,7 @@ func constructFile(t *engine.Thread) (engine.Value, error) {
 		f, err = files.open(m, nameArg(t, 1), flags)
 	}
 	if err != nil {
-		return nothing, failure{"cannot open file", err}
+		return nothing, engine.Because("cannot open file", err)
 	}
 	_, err = closeFile(t) // the constructor may have run before
 	this.SetData(&m.Heap, f)
@@ -258,7 +258,7 @@ func (f *file) write(m *engine.Machine, p []byte) (ok bool, err error) {
 			return false, err
 		}
 		if lost := f.takeLoss(); lost != nil {
-			return false, failure{"io error", lost}
+			return false, engine.Because("io error", lost)
 		}
 	}
 	return true, nil

@@ -59,7 +59,7 @@ func (h *handles) makeRoom(m *engine.Machine) error {
 		return err
 	}
 	if len(h.owners) >= maxOpenFiles {
-		return failure{"cannot open file", errTooManyFiles}
+		return engine.Because("cannot open file", errTooManyFiles)
 	}
 	return nil
 }

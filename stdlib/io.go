@@ -14,6 +14,7 @@ import (
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/atomicfile"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/load"
 	"github.com/filbert-vm/filbert/internal/module"
 	"github.com/filbert-vm/filbert/internal/text/safetext"
@@ -109,15 +110,6 @@ func openLoaders(t *engine.Thread) (*fileSystem, error) {
 	return files, files.followIncludes(t.Machine())
 }
 
-// A failure has sq's text for the script, and the cause for the host.
-type failure struct {
-	text  string
-	cause error
-}
-
-func (f failure) Error() string { return f.text }
-func (f failure) Unwrap() error { return f.cause }
-
 func doFile(t *engine.Thread) (engine.Value, error) {
 	main, name, err := include(t)
 	if err != nil {
@@ -154,7 +146,7 @@ func include(t *engine.Thread) (main engine.Value, name string, err error) {
 		fmt.Fprintf(m.Stderr, "%s line = (%d) column = (%d) : error %s\n",
 			safetext.Line(fault.File, safetext.MaxPath), fault.Line, fault.Column, safetext.Line(fault.Message, safetext.MaxMessage))
 	}
-	return nothing, "", failure{load.ScriptMessage(fault), fault}
+	return nothing, "", load.ScriptError(fault)
 }
 
 const (
@@ -196,14 +188,14 @@ func (files *fileSystem) readCode(m *engine.Machine, name string) (none module.F
 	}
 	f, err := files.open(m, name, readOnly)
 	if err != nil {
-		return none, failure{"cannot open the file", err}
+		return none, engine.Because("cannot open the file", err)
 	}
 	data, failed, err := f.readAll(m, maxCodeSize+1)
 	switch {
 	case err != nil:
 		return none, err
 	case failed != nil:
-		return none, failure{"cannot open the file", readFailure{name, failed}}
+		return none, engine.Because("cannot open the file", readFailure{name, failed})
 	case len(data) > maxCodeSize:
 		return none, engine.Errorf("%s: the file is larger than %d MiB", name, maxCodeSize>>20)
 	case bytecode.IsBundle(data):
@@ -251,6 +243,9 @@ func writeClosure(t *engine.Thread) (engine.Value, error) {
 	case len(closure.Proto().Outers) > 0:
 		return nothing, engine.Errorf("a closure with free variables bound cannot be serialized")
 	}
+	if object, found := objectConstant(closure); found {
+		return nothing, engine.Errorf("cannot serialize a %s", object.Kind())
+	}
 	var stream bytes.Buffer
 	if err := bytecode.Write(&stream, closure.File()); err != nil {
 		return nothing, err
@@ -259,7 +254,19 @@ func writeClosure(t *engine.Thread) (engine.Value, error) {
 		return nothing, err
 	}
 	if err := atomicfile.WriteFile(nameArg(t, 1), stream.Bytes()); err != nil {
-		return nothing, failure{"cannot open the file", err}
+		return nothing, engine.Because("cannot open the file", err)
 	}
 	return t.Arg(2), nil
+}
+
+// objectConstant returns the first constant in c's code that no file can hold.
+func objectConstant(c *heap.Closure) (object engine.Value, found bool) {
+	for p := range engine.Functions(c.File()) {
+		for _, literal := range p.Literals {
+			if literal.Kind() == bytecode.KindExtern {
+				return c.Fn.Unit.Externs[literal.Int()], true
+			}
+		}
+	}
+	return nothing, false
 }

@@ -93,6 +93,16 @@ func TestFailedWriteClosureKeepsOldFile(t *testing.T) {
 	}
 }
 
+func TestWriteClosureNamesTheTypeOfAConstant(t *testing.T) {
+	const write = `; writeclosuretofile("out", compilestring("return function() { return K }"))`
+	checkScripts(t, []scriptCase{
+		{`getconsttable().K <- class {}()` + write, "error: cannot serialize a instance"},
+		{`getconsttable().K <- []` + write, "error: cannot serialize a array"},
+		{`getconsttable().K <- print` + write, "error: cannot serialize a function"},
+		{`getconsttable().K <- []; return type(writeclosuretofile("out", compilestring("K.len(); return @() 1")()))`, "function"},
+	}, withDisk(t))
+}
+
 func TestErrorsKeepTheirCause(t *testing.T) {
 	disk := withDisk(t)
 	for _, script := range []string{`file("missing", "r")`, `dofile("missing")`, `remove("missing")`, `rename("missing", "other")`} {

@@ -63,7 +63,7 @@ func changeFile(m *engine.Machine, text string, change func() error) error {
 		err = change()
 	}
 	if err != nil {
-		return failure{text, err}
+		return engine.Because(text, err)
 	}
 	return nil
 }

@@ -97,7 +97,7 @@ func (t *Thread) fitArguments(c *heap.Closure, base, n int) error {
 	switch missing, defaults := params-n, c.Defaults(); {
 	case fn.Proto.Variadic:
 		if missing > 1 {
-			return Errorf("wrong number of parameters (%d passed, at least %d required)", n, params-1)
+			return refusedBy(c, Errorf("wrong number of parameters (%d passed, at least %d required)", n, params-1))
 		}
 		rest, err := t.m.ArrayOf(t.stack[base+params-1 : base+n])
 		if err != nil {
@@ -105,7 +105,7 @@ func (t *Thread) fitArguments(c *heap.Closure, base, n int) error {
 		}
 		t.stack[base+params-1] = rest.Value()
 	case missing < 0 || missing > len(defaults):
-		return Errorf("wrong number of parameters (%d passed, %d required)", n, params)
+		return refusedBy(c, Errorf("wrong number of parameters (%d passed, %d required)", n, params))
 	default:
 		copy(t.stack[base+n:], defaults[len(defaults)-missing:])
 	}
@@ -128,7 +128,7 @@ func (t *Thread) callNative(fn *Native, base, n int, l link) error {
 func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 	if n := int(l.args); !fn.takes(n) || fn.refuses(args, n) || len(fn.Types) > packedTypes {
 		if err := fn.check(args.Span(n)); err != nil {
-			return err
+			return refusedByNative(fn, l, err)
 		}
 	}
 	if t.m.tracer != nil {

@@ -60,6 +60,9 @@ func (m *Machine) begin(ctx context.Context) entry {
 // finish ends a call from Go whose work has returned err, and returns its outcome.
 func (m *Machine) finish(e entry, err error) error {
 	outermost := m.Entries() == 1
+	if thrown, ok := err.(*Error); ok { //nolint:errorlint // a wrapped one has its own message
+		m.explain(e, thrown)
+	}
 	if save := m.Unsaved; save != nil && outermost {
 		m.Unsaved = nil
 		err = cmp.Or(err, save())

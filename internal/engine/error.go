@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"strconv"
 
 	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/ctext"
@@ -15,6 +14,11 @@ type Error struct {
 	trace []StackFrame
 	// omitted counts the calls that were left out of the middle of trace.
 	omitted int
+
+	// These are for the host alone; see explain.go.
+	callee    *StackFrame // the function that refused its arguments
+	summary   string      // of a thrown object
+	explained bool        // the summary is final
 }
 
 // A StackFrame describes one call.
@@ -51,32 +55,6 @@ func (e *Error) Unwrap() error { return e.cause }
 // Trace returns the calls that the error has left, innermost first, and how
 // many more were omitted after the first gap of them.
 func (e *Error) Trace() (frames []StackFrame, gap, omitted int) { return e.trace, traceHead, e.omitted }
-
-// missingVargc is what a script gets that counts its arguments as in Squirrel 2.
-// The compiler cannot refuse that, since vargc is an ordinary name in Squirrel 3.
-const missingVargc = "the index 'vargc' does not exist"
-
-// Message describes the thrown value, without running any script.
-func (e *Error) Message() string {
-	if e.value.IsObject() {
-		return "uncaught " + e.value.Kind().String()
-	}
-	message := e.value.String()
-	if message == missingVargc {
-		message += "; 'vargc' is Squirrel 2, and Squirrel 3 has vargv.len()"
-	}
-	return message
-}
-
-// Error returns the message, after the place in the script if that is known.
-func (e *Error) Error() string {
-	for _, f := range e.trace {
-		if !f.Native {
-			return f.Source + ":" + strconv.Itoa(f.Line) + ": " + e.Message()
-		}
-	}
-	return e.Message()
-}
 
 // Clone returns a copy whose trace can grow without changing e's.
 func (e *Error) Clone() *Error {

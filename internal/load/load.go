@@ -12,6 +12,7 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
 // longInput is a size of code that can take a millisecond to decode or compile.
@@ -127,14 +128,16 @@ func String(m *engine.Machine, name, src string) (engine.Value, error) {
 // bare message of a compile error, as in sq.
 func ScriptError(err error) error {
 	if fault, ok := errors.AsType[*compiler.Error](err); ok {
-		return engine.Errorf("%s", ScriptMessage(fault))
+		kept := *fault // for as long as the script keeps the message
+		kept.File, kept.Message = safetext.Clip(fault.File, safetext.MaxPath), safetext.Clip(fault.Message, safetext.MaxMessage)
+		return &engine.Failure{Text: scriptMessage(fault), Cause: &kept, Placed: true}
 	}
 	return err
 }
 
-// ScriptMessage returns what a script catches for a compile error. For a missing
+// scriptMessage returns what a script catches for a compile error. For a missing
 // name that is sq's text, which scripts are known to print.
-func ScriptMessage(fault *compiler.Error) string {
+func scriptMessage(fault *compiler.Error) string {
 	if strings.HasPrefix(fault.Message, "expected the name ") || strings.HasPrefix(fault.Message, "expected a name ") {
 		return "expected 'IDENTIFIER'"
 	}

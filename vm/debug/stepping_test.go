@@ -209,7 +209,7 @@ func TestStopsOnErrors(t *testing.T) {
 		{"uncaught", "uncaught", "function f(t) {\nreturn t.x\n}\nf({})",
 			"exception f:2 main:4", "the index 'x' does not exist", "error: test.nut:2: the index 'x' does not exist"},
 		{"in a callback", "uncaught", "[1].map(function(x) {\nthrow {code = 4}\n})",
-			"exception anonymous function:2 map (native):0 main:1", "{code = 4}", "error: test.nut:2: uncaught table"},
+			"exception anonymous function:2 map (native):0 main:1", "{code = 4}", "error: test.nut:2: uncaught table: {code = 4}"},
 		{"in a thread", "uncaught", "newthread(function() {\nthrow \"{x}\\n\"\n}).call()",
 			"exception anonymous function:2 call (native):0 main:3", `{x}\n`, "error: test.nut:2: {x}\n"},
 		{"a limit", "uncaught", "\nwhile (true) {}", "exception main:2", "step limit exceeded", "error: test.nut:2: step limit exceeded"},

@@ -81,6 +81,14 @@ func (b *Budget) SetMaxSteps(steps int64) { b.maxSteps = steps }
 // Steps returns the steps used by the current or the last call from Go.
 func (b *Budget) Steps() int64 { return b.deadline - b.Fuel }
 
+// StepsLeft returns how many more the current call from Go may use.
+func (b *Budget) StepsLeft() int64 {
+	if b.maxSteps == 0 {
+		return math.MaxInt64
+	}
+	return b.maxSteps - b.Steps()
+}
+
 // PollSoon asks for a poll after the current instruction. It costs no step.
 func (b *Budget) PollSoon() { b.setFuel(0) }
 
