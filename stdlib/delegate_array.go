@@ -18,12 +18,12 @@ var arrayDelegate = delegate(
 	builtin("remove", 2, "an", arrayRemove),
 	builtin("resize", -2, "an", arrayResize),
 	builtin("reverse", 1, "a", arrayReverse),
-	resumable(builtin("sort", -1, "ac", arraySort), engine.Resumer{Resume: resumeSort, Rethrow: rethrowSort}),
+	resumable(intrinsic(engine.IntrinsicSort, builtin("sort", -1, "ac", arraySort)), engine.Resumer{Resume: resumeSort, Rethrow: rethrowSort}),
 	builtin("slice", -1, "ann", arraySlice),
-	resumable(builtin("map", 2, "ac", arrayMap), engine.Resumer{Resume: resumeMap}),
-	resumable(builtin("apply", 2, "ac", arrayApply), engine.Resumer{Resume: resumeMap}),
-	resumable(builtin("reduce", -2, "ac.", arrayReduce), engine.Resumer{Resume: resumeReduce}),
-	resumable(builtin("filter", 2, "ac", arrayFilter), engine.Resumer{Resume: resumeFilter}),
+	resumable(intrinsic(engine.IntrinsicMap, builtin("map", 2, "ac", arrayMap)), engine.Resumer{Resume: resumeMap}),
+	resumable(intrinsic(engine.IntrinsicMap, builtin("apply", 2, "ac", arrayApply)), engine.Resumer{Resume: resumeMap}),
+	resumable(intrinsic(engine.IntrinsicReduce, builtin("reduce", -2, "ac.", arrayReduce)), engine.Resumer{Resume: resumeReduce}),
+	resumable(intrinsic(engine.IntrinsicFilter, builtin("filter", 2, "ac", arrayFilter)), engine.Resumer{Resume: resumeFilter}),
 	builtin("find", 2, "a.", arrayFind),
 )
 

@@ -51,7 +51,11 @@ var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value,
 
 // rawMethods returns rawget, rawin and rawset for the type with the given letter.
 func rawMethods(letter string) []*engine.Native {
-	return []*engine.Native{builtin("rawget", 2, letter, rawGet), builtin("rawin", 2, letter, rawIn), builtin("rawset", 3, letter, rawSet)}
+	return []*engine.Native{
+		intrinsic(engine.IntrinsicRawGet, builtin("rawget", 2, letter, rawGet)),
+		intrinsic(engine.IntrinsicRawIn, builtin("rawin", 2, letter, rawIn)),
+		builtin("rawset", 3, letter, rawSet),
+	}
 }
 
 func rawGet(t *engine.Thread) (engine.Value, error) {

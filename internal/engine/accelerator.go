@@ -28,6 +28,7 @@ const (
 	FrameMeta      = int64(frameMeta)
 	FrameGenerator = int64(frameGenerator)
 	FrameCaptured  = int64(frameCaptured)
+	FrameCallback  = int64(frameCallback)
 	FrameTraps     = int64(frameTraps)
 )
 

@@ -4,16 +4,13 @@ import (
 	"bytes"
 	"errors"
 	"io"
-	"maps"
 	"runtime"
-	"slices"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/filbert-vm/filbert/bytecode"
-	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
@@ -41,58 +38,7 @@ func TestBadRegistersAreErrors(t *testing.T) {
 	}
 }
 
-// seedStreams returns the paragraphs of the test scripts that compile by
-// themselves, since a small program gets to its damaged part more often.
-func seedStreams(t testing.TB) (streams [][]byte) {
-	scripts := testdata(t, "conformance/*.nut")
-	for _, name := range slices.Sorted(maps.Keys(scripts)) {
-		for _, source := range append(strings.Split(scripts[name], "\n\n"), scripts[name]) {
-			var stream bytes.Buffer
-			if file, err := compiler.Compile(name, []byte(source), compiler.Options{}); err == nil && bytecode.Write(&stream, file) == nil {
-				streams = append(streams, stream.Bytes())
-			}
-		}
-	}
-	return streams
-}
-
-func functionsOf(p *bytecode.Proto) []*bytecode.Proto {
-	all := []*bytecode.Proto{p}
-	for i := 0; i < len(all); i++ {
-		all = append(all, all[i].Functions...)
-	}
-	return all
-}
-
-// damage changes one field of an instruction for each five bytes of edits, and
-// keeps the changes that the verifier lets through.
-func damage(file *bytecode.File, edits []byte) {
-	functions := functionsOf(file.Main)
-	for ; len(edits) >= 5; edits = edits[5:] {
-		p := functions[int(edits[0])%len(functions)]
-		in := &p.Code[(int(edits[1])|int(edits[2])<<8)%len(p.Code)]
-		was, operand := *in, uint8(int(edits[4])%(p.StackSize+1))
-		switch edits[3] % 8 {
-		case 0:
-			in.Arg0 = operand
-		case 1:
-			in.Arg1 = int32(operand)
-		case 2:
-			in.Arg1 = int32(int8(edits[4]))
-		case 3:
-			in.Arg2 = operand
-		case 4:
-			in.Arg3 = operand
-		case 5:
-			*in = p.Code[int(edits[4])%len(p.Code)]
-		default:
-			in.Op = bytecode.Op(edits[4] % 64)
-		}
-		if bytecode.Verify(file.Main) != nil {
-			*in = was
-		}
-	}
-}
+func seedStreams(t testing.TB) [][]byte { return difftest.Paragraphs(testdata(t, "conformance/*.nut")) }
 
 // checkIsSafe runs a stream, if it is valid, after damaging it. Any outcome will
 // do but a panic, which a call from Go turns into an error.
@@ -101,7 +47,7 @@ func checkIsSafe(t failer, stream, edits []byte) {
 	if err != nil {
 		return
 	}
-	damage(file, edits[:min(len(edits), 200)])
+	difftest.Damage(file, edits[:min(len(edits), 200)])
 	if err := bytecode.Write(io.Discard, file); err != nil {
 		t.Fatal(err)
 	}

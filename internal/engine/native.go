@@ -47,6 +47,12 @@ const (
 	IntrinsicType
 	IntrinsicPop
 	IntrinsicTop
+	IntrinsicRawGet
+	IntrinsicRawIn
+	IntrinsicMap // and apply
+	IntrinsicFilter
+	IntrinsicReduce
+	IntrinsicSort
 	IntrinsicSuspend
 	IntrinsicWakeUp
 	IntrinsicStreamLen

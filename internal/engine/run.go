@@ -3,7 +3,9 @@ package engine
 // run runs the machine until the latest entry frame returns.
 func (m *Machine) run() (Value, error) {
 	if m.accelerator != nil {
-		if err := m.accelerator.Run(false); err != nil {
+		if err := m.accelerator.Run(false); signalOf(err) == signalDone {
+			return m.takeResult(), nil
+		} else if err != nil {
 			return m.runAfter(err)
 		}
 	}

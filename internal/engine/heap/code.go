@@ -29,7 +29,8 @@ func (h *Heap) Reached(v Value) bool { return v.ref.mark == h.epoch || v.IsShare
 // The constants of the layouts.
 const (
 	ObjectBits, WeakBits, OuterBits = objectBits, weakBits, outerBits
-	TraitRecord, TraitIndexed       = int64(isRecord), int64(isIndexed)
+
+	TraitRecord, TraitIndexed, TraitLongKeys = int64(isRecord), int64(isIndexed), int64(hasLongKeys)
 
 	TextOffset = int32(textHeaderSize)
 	MemberSize = memberSize
@@ -53,7 +54,7 @@ func (t *Table) Shape() *Shape {
 // Nodes returns the first of the nodes that the shape's records share.
 func (s *Shape) Nodes() *Node { return unsafe.SliceData(s.nodes) }
 
-// Peek returns the node of an integer or a short string, and its position, or nil.
+// Peek returns the node of a key, and its position, or nil.
 // Unlike a search, it never gives the table an index.
 func (t *Table) Peek(key Value) (*Node, int32) {
 	var n *Node

@@ -20,6 +20,8 @@ func (t *trace) get(obj, k operand) {
 	case v.isFixed():
 		t.assign(this, obj)
 		t.assign(a, constant(v.seen))
+	case v.static && v.seen.Is(heap.KindWeakRef):
+		t.step()
 	default:
 		value := t.load(v.Mem, v.seen, false)
 		t.assign(this, obj)
@@ -174,7 +176,7 @@ func (t *trace) instanceOf(x, class operand) test {
 		t.Bind(again)
 		t.Branch(lir.T0, lir.Equal, lir.In(wanted), yes)
 		t.Load(lir.T0, t.at(lir.T0, classBase))
-		t.Emit(lir.Instr{Op: lir.Countdown, D: lir.T1, B: lir.Imm(1), To: t.slowPath()})
+		t.countDown(lir.T1)
 		t.Branch(lir.T0, lir.NotEqual, lir.Imm(0), again)
 		t.Jump(no)
 	}

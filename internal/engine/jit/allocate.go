@@ -21,13 +21,16 @@ const (
 	maxPooled = 32
 )
 
+// A pool is a stack of new objects that are all alike.
 type pool struct {
-	filled uintptr // in bytes
-	items  [maxBatch]*heap.Header
-	batch  int
-	create func() *heap.Header
-	bytes  int64
-	steps  int64
+	top, end uintptr // the addresses of the first free item, and of the last of all
+	batch    int
+	create   func() *heap.Header
+	// renew, if set, writes the code that makes a used object as good as new. That
+	// can use only T0 and the object's register.
+	renew        func(t *trace, object lir.Reg)
+	bytes, steps int64
+	items        [maxBatch + maxFresh + 1]*heap.Header
 }
 
 // A poolKey is a kind, with a size or the address of a class, a shape or a function.
@@ -39,7 +42,8 @@ type poolKey struct {
 func (t *trace) pool(key poolKey, create func() *heap.Header) *pool {
 	p := t.compiler.pools[key]
 	if p == nil {
-		p = &pool{create: create, batch: minBatch, filled: wordSize}
+		p = &pool{create: create, batch: minBatch}
+		p.top, p.end = addressOf(&p.items[1]), addressOf(&p.items[len(p.items)-1])
 		p.bytes, p.steps = t.m.Uncounted(func() { p.items[0] = create() })
 		t.compiler.pools[key] = p
 		t.compiler.grow(int(unsafe.Sizeof(*p)) + maxBatch*int(p.bytes))
@@ -49,18 +53,18 @@ func (t *trace) pool(key poolKey, create func() *heap.Header) *pool {
 
 func (p *pool) refill(m *engine.Machine) {
 	m.Uncounted(func() {
-		for i := int(p.filled / wordSize); i < p.batch; i++ {
+		for i := int(p.top-addressOf(&p.items[0])) / wordSize; i < p.batch; i++ {
 			p.items[i] = p.create()
 		}
 	})
-	p.filled, p.batch = uintptr(p.batch)*wordSize, min(2*p.batch, maxBatch)
+	p.top, p.batch = addressOf(&p.items[p.batch]), min(2*p.batch, maxBatch)
 }
 
 // needObjects guards that a pool has so many, which are at most minBatch.
 func (t *trace) needObjects(p *pool, count int) {
 	t.Move(lir.T0, pointer(p))
 	empty := t.addExit(&exit{place: t.place, reason: toRefill, pool: p})
-	t.BranchMem(t.at(lir.T0, poolFilled), lir.Below, lir.Imm(int64(count*wordSize)), empty)
+	t.BranchMem(t.at(lir.T0, poolTop), lir.Below, t.addressOf(lir.T1, t.at(lir.T0, poolItems).Plus(int32(count*wordSize))), empty)
 }
 
 // needCredit guards that so many bytes can be allocated without a count.
@@ -81,11 +85,10 @@ func (t *trace) take(r lir.Reg, p *pool) lir.Reg {
 	t.pay(p.steps)
 	t.AddMem(t.ofMachine(lir.T1, machineCredit), -p.bytes)
 	t.Move(lir.T1, pointer(p))
-	t.Load(lir.T0, t.at(lir.T1, poolFilled))
+	t.Load(lir.T0, t.at(lir.T1, poolTop))
 	t.Binary(lir.Sub, lir.T0, lir.T0, lir.Imm(wordSize))
-	t.Store(t.at(lir.T1, poolFilled), lir.In(lir.T0))
-	item := t.at(lir.T1, poolItems)
-	item.Index = lir.T0
+	t.Store(t.at(lir.T1, poolTop), lir.In(lir.T0))
+	item := lir.Mem{Base: lir.T0}
 	t.Load(r, item)
 	t.Store(item, lir.Imm(0))
 	return r
@@ -93,20 +96,62 @@ func (t *trace) take(r lir.Reg, p *pool) lir.Reg {
 
 // The constructors cannot fail for small objects that are not counted.
 
+// maxRenewed is the most items, fields or keys in an object that is used again.
+const maxRenewed = 8
+
+// reset gives values, which start at m, to an object that is being renewed.
+func (t *trace) reset(m lir.Mem, values []heap.Value) {
+	for i, v := range values {
+		t.write(m.Plus(int32(i)*valueSize), fact{}, constant(v))
+	}
+}
+
 func (t *trace) arrayPool(length, capacity int) *pool {
 	h := &t.m.Heap
-	return t.pool(poolKey{heap.KindArray, uintptr(length<<8 | capacity)}, func() *heap.Header {
+	p := t.pool(poolKey{heap.KindArray, uintptr(length<<8 | capacity)}, func() *heap.Header {
 		a, _ := h.NewArray(length, capacity)
 		return &a.Header
 	})
+	if sample := t.sample(p).AsArray().Items(); cap(sample) <= maxRenewed {
+		nulls := make([]heap.Value, cap(sample))
+		p.renew = func(t *trace, array lir.Reg) {
+			t.Store(t.at(array, arrayLength), lir.Imm(int64(length)))
+			t.Load(lir.T0, t.at(array, arrayItems))
+			t.reset(lir.Mem{Base: lir.T0}, nulls)
+		}
+	}
+	return p
 }
 
+// sample returns an object like those of a pool.
+func (t *trace) sample(p *pool) (v heap.Value) {
+	t.m.Uncounted(func() { v = p.create().Value() })
+	return v
+}
+
+func (t *trace) recordPool(shape *heap.Shape) *pool {
+	h := &t.m.Heap
+	p := t.pool(poolKey{heap.KindShape, uintptr(t.pin(shape.Value()).Imm)}, func() *heap.Header { return &h.NewRecord(shape).Header })
+	if sample := t.sample(p).AsTable(); sample.Len() > 0 && sample.Len() <= maxRenewed {
+		nulls := sample.Values()
+		offset := int32(addressOf(&nulls[0]) - addressOf(sample))
+		p.renew = func(t *trace, record lir.Reg) { t.reset(lir.Mem{Base: record, Offset: offset}, nulls) }
+	}
+	return p
+}
+
+// instancePool is for a class that is being watched.
 func (t *trace) instancePool(class *heap.Class) *pool {
 	h := &t.m.Heap
-	return t.pool(poolKey{heap.KindInstance, addressOf(class)}, func() *heap.Header {
+	p := t.pool(poolKey{heap.KindInstance, addressOf(class)}, func() *heap.Header {
 		obj, _ := class.Instantiate(h)
 		return &obj.Header
 	})
+	if class.NumFields() <= maxRenewed {
+		defaults := t.sample(p).AsInstance().Fields()
+		p.renew = func(t *trace, instance lir.Reg) { t.reset(instanceField(instance, 0), defaults) }
+	}
+	return p
 }
 
 func (t *trace) newContainer() {
@@ -116,7 +161,7 @@ func (t *trace) newContainer() {
 	switch {
 	case t.in.Op == ir.OpNewRecord:
 		shape := t.call.fn.source.Shapes[size]
-		p = t.pool(poolKey{heap.KindShape, uintptr(t.pin(shape.Value()).Imm)}, func() *heap.Header { return &h.NewRecord(shape).Header })
+		p = t.recordPool(shape)
 		f = fact{ofLayout, heap.KindTable, addressOf(shape.Nodes())}
 	case size > maxPooled:
 		t.step()
@@ -132,4 +177,5 @@ func (t *trace) newContainer() {
 	a := t.slot(t.in.A)
 	t.needObject(p)
 	t.define(a, f, t.take(t.target(general, a), p))
+	t.born(a, p)
 }

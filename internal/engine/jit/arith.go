@@ -107,7 +107,7 @@ func (t *trace) divide(op ir.Operator, at slot, x, y lir.Operand) lir.Reg {
 	default: // multiply by the reciprocal, as Granlund and Montgomery show
 		reciprocal, _ := bits.Div64(1<<(shift-1), 0, uint64(y.Imm))
 		t.Move(lir.T0, lir.Imm(int64(reciprocal+1)))
-		t.Unary(lir.MulHigh, lir.None, x.Reg)
+		t.Unary(lir.MulWide, lir.None, x.Reg)
 		t.Binary(lir.ShiftRight, lir.T1, lir.T1, lir.Imm(int64(shift-1)))
 		if op == ir.Modulo {
 			t.Binary(lir.Mul, lir.T1, lir.T1, y)

@@ -62,16 +62,31 @@ func (t *trace) intrinsic(which engine.Intrinsic, a slot, this, last operand) {
 		t.assign(a, this)
 	case engine.IntrinsicPop, engine.IntrinsicTop:
 		t.lastItem(a, this, which == engine.IntrinsicPop)
+	case engine.IntrinsicRawIn:
+		t.defineOutcome(t.exists(this, last))
+	case engine.IntrinsicRawGet:
+		t.rawGet(a, this, last)
 	case engine.IntrinsicType:
 		t.assign(a, constant(t.guardKind(last).Name()))
 	case engine.IntrinsicStreamLen, engine.IntrinsicTell, engine.IntrinsicAtEnd, engine.IntrinsicReadNumber, engine.IntrinsicWriteNumber:
 		t.blobMethod(which, a, this, last)
+	case engine.IntrinsicToInteger, engine.IntrinsicToFloat, engine.IntrinsicToChar, engine.IntrinsicAbs,
+		engine.IntrinsicFabs, engine.IntrinsicSqrt, engine.IntrinsicFloor, engine.IntrinsicCeil:
+		t.numberFunction(which, a, last)
 	default:
-		if last.seen.IsNumber() {
-			t.numberFunction(which, a, last)
-		} else {
-			t.step()
-		}
+		t.step()
+	}
+}
+
+func (t *trace) rawGet(a slot, obj, keyOperand operand) {
+	if obj.kind() != heap.KindTable {
+		t.step()
+	} else if k, ok := t.key(keyOperand); !ok {
+		return
+	} else if v, found := t.search(t.table(obj), k); found {
+		t.put(a, t.load(v.Mem, v.seen, false))
+	} else {
+		t.step()
 	}
 }
 
@@ -122,8 +137,9 @@ func (t *trace) lastItem(a slot, array operand, removes bool) {
 }
 
 func (t *trace) numberFunction(which engine.Intrinsic, a slot, x operand) {
-	t.guardKind(x)
-	switch isInt := x.seen.IsInt(); {
+	switch isInt := t.guardKind(x) == heap.KindInt; {
+	case !x.seen.IsNumber():
+		t.step()
 	case which == engine.IntrinsicToInteger && isInt, which == engine.IntrinsicToFloat && !isInt:
 		t.assign(a, x)
 	case which == engine.IntrinsicToInteger:

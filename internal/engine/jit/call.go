@@ -116,6 +116,7 @@ func (t *trace) fitArguments(p plan) {
 			t.store(lir.Mem{Base: lir.T3, Offset: int32(at-first) * valueSize}, kindFact(heap.KindNull), operand{at: at})
 		}
 		t.define(first, kindFact(heap.KindArray), array)
+		t.born(first, p.rest)
 	} else if slot(p.args) < params {
 		t.Load(lir.T3, t.at(ofCallee(closureDefaults), arrayItems))
 		for i := slot(p.args); i < params; i++ {
@@ -241,6 +242,7 @@ func (t *trace) construct(callee operand) {
 	known := fact{ofLayout, heap.KindInstance, addressOf(class)}
 	if constructor.IsNull() {
 		t.define(t.slot(t.in.A), known, t.take(t.scratch(), instances))
+		t.born(t.slot(t.in.A), instances)
 		t.index++
 		return
 	}
@@ -249,9 +251,9 @@ func (t *trace) construct(callee operand) {
 		return
 	}
 	t.needRoom(p)
-	obj := t.take(t.scratch(), instances)
-	t.define(t.slot(t.in.A), known, obj)
-	t.defineCopy(p.base, known, obj)
+	t.define(p.base, known, t.take(t.scratch(), instances))
+	t.born(p.base, instances)
+	t.assign(t.slot(t.in.A), operand{at: p.base})
 	t.fitArguments(p)
 	t.enter(p, ir.NoReg, asFunction)
 }
@@ -301,8 +303,15 @@ func (t *trace) returnValue(value operand) {
 		t.leaveInlined(value)
 		return
 	}
-	flags, ok := t.guardFlags(engine.FrameMeta | engine.FrameCaptured | engine.FrameTraps)
-	if !ok {
+	flags, ok := t.guardFlags(engine.FrameMeta | engine.FrameCaptured | engine.FrameTraps | engine.FrameCallback)
+	switch {
+	case !ok:
+		return
+	case flags == engine.FrameCallback:
+		t.callBackAgain(value)
+		return
+	case flags&engine.FrameCallback != 0:
+		t.step()
 		return
 	}
 	caller := t.expectCaller()

@@ -24,7 +24,7 @@ func (t *trace) ofClosure(r lir.Reg, f field) lir.Reg {
 // capture returns captured variable X, and whether it is shared.
 func (t *trace) capture() (v variable, shared bool) {
 	i, closure := t.in.X, t.closure()
-	v = variable{lir.Mem{Base: t.ofClosure(lir.T3, closureCaptures), Offset: i * valueSize}, *closure.Captured(int(i))}
+	v = variable{Mem: lir.Mem{Base: t.ofClosure(lir.T3, closureCaptures), Offset: i * valueSize}, seen: *closure.Captured(int(i))}
 	if capture := closure.Captures()[i]; capture.Outer() != nil {
 		t.Load(lir.T3, t.at(t.checkKind(v.Mem, capture), outerVariable))
 		v.Offset, shared = 0, true
@@ -38,6 +38,9 @@ func (t *trace) getOuter() {
 	if !shared && value.fact.detail == unknown {
 		t.Branch(value.bits, lir.Equal, lir.Imm(heap.OuterBits), t.missed())
 	}
+	if shared && (value.fact.detail == unknown || value.fact.kind > heap.KindString) {
+		t.state.fresh = nil // the variable may be a slot
+	}
 	t.put(t.slot(t.in.A), value)
 }
 
@@ -50,7 +53,7 @@ func (t *trace) setOuter(value operand) {
 	}
 	if t.misses == 0 {
 		t.Binary(lir.Sub, lir.T0, v.Base, lir.In(lir.Slots))
-		t.Branch(lir.T0, lir.Below, lir.Imm(int64(max(len(t.state.facts), int(t.call.top())))*valueSize), t.missed())
+		t.Branch(lir.T0, lir.Below, lir.Imm(int64(max(t.state.end(), t.call.top()))*valueSize), t.missed())
 	}
 	if t.store(v.Mem, fact{}, value); t.misses > 0 {
 		t.state.forgetSlots()
@@ -87,6 +90,9 @@ func (t *trace) newClosure() {
 		to := lir.Mem{Base: lir.T2, Offset: int32(i) * valueSize}
 		from := t.call.slot(ir.Reg(o.Index)).bits()
 		isShared := !o.Inherited && fn.Shared.Has(ir.Reg(o.Index))
+		if !o.Inherited {
+			t.state.escape(t.call.slot(ir.Reg(o.Index)))
+		}
 		if o.Inherited {
 			from = lir.Mem{Base: t.ofClosure(lir.T3, closureCaptures), Offset: int32(o.Index) * valueSize}
 		} else if isShared {
@@ -129,6 +135,7 @@ func (t *trace) openOuter(register lir.Mem, outers *pool) {
 // closeOuters closes those of a slot and of all above it.
 func (t *trace) closeOuters(from slot) {
 	again, done := t.NewLabel(), t.NewLabel()
+	t.state.fresh = nil
 	t.Bind(again)
 	t.Load(lir.T3, t.at(lir.Thread, threadOpen))
 	t.Branch(lir.T3, lir.Equal, lir.Imm(0), done)

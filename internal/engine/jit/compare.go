@@ -178,14 +178,52 @@ func (t *trace) sameText(v lir.Mem, s words, yes, no lir.Label) {
 	})
 }
 
-// order tests whether the order of two numbers is one of a set.
+// difference returns what C's strcmp does for two strings. It takes the general path
+// where that costs a step.
+func (t *trace) difference(x, y operand) number {
+	const position, xLength, yLength = lir.T1, lir.T2, lir.T3
+	a, b, d := t.words(x), t.words(y), t.scratch()
+	again, short, done := t.NewLabel(), t.NewLabel(), t.NewLabel()
+	t.textLength(xLength, t.inRegister(xLength, a.bits))
+	t.textLength(yLength, t.inRegister(yLength, b.bits))
+	t.Branch(xLength, lir.Below, lir.Imm(4*budget.ItemsPerStep), short)
+	t.Branch(yLength, lir.NotBelow, lir.Imm(4*budget.ItemsPerStep), t.slowPath())
+	t.Bind(short)
+	byteOf := func(r lir.Reg, s words, length lir.Reg) {
+		ended := t.NewLabel()
+		t.Move(r, lir.Imm(0))
+		t.Branch(position, lir.NotBelow, lir.In(length), ended)
+		t.Load(r, textByte(t.inRegister(r, s.ref), position))
+		t.Bind(ended)
+	}
+	t.Move(position, lir.Imm(0))
+	t.Bind(again)
+	byteOf(d, a, xLength)
+	byteOf(lir.T0, b, yLength)
+	t.Binary(lir.Add, position, position, lir.Imm(1))
+	t.Binary(lir.Sub, d, d, lir.In(lir.T0))
+	t.Branch(d, lir.NotEqual, lir.Imm(0), done)
+	t.Branch(lir.T0, lir.NotEqual, lir.Imm(0), again)
+	t.Bind(done)
+	return number{heap.KindInt, lir.In(d)}
+}
+
+func (t *trace) areStrings(x, y operand) bool {
+	return t.guardKind(x) == heap.KindString && t.guardKind(y) == heap.KindString
+}
+
+// order tests whether the order of two numbers or strings is one of a set.
 func (t *trace) order(x, y operand, set ir.Order) test {
-	if t.guardKind(x); !x.seen.IsNumber() {
+	var a, b number
+	if t.areStrings(x, y) {
+		a, b = t.difference(x, y), number{heap.KindInt, lir.Imm(0)}
+	} else if !x.seen.IsNumber() {
 		return nil
 	} else if t.guardKind(y); !y.seen.IsNumber() {
 		return nil
+	} else {
+		a, b = t.number(x), t.number(y)
 	}
-	a, b := t.number(x), t.number(y)
 	if set&ir.Greater != 0 {
 		return t.lessOrEqual(a, b, set^(ir.Less|ir.Equal|ir.Greater)).is(false)
 	}
@@ -219,6 +257,17 @@ func (t *trace) lessOrEqual(a, b number, set ir.Order) test {
 }
 
 func (t *trace) threeWay(x, y operand) {
+	if t.areStrings(x, y) {
+		t.define(t.slot(t.in.A), kindFact(heap.KindInt), t.difference(x, y).Reg)
+		return
+	} else if x.seen.IsInt() && t.guardKind(y) == heap.KindInt { // with no branch, as a sort cannot predict one
+		a, b, d := t.reg(x), t.reg(y), t.target(general, t.slot(t.in.A))
+		t.Emit(lir.Instr{Op: lir.Test, D: lir.T0, A: a, Cond: lir.Less, B: lir.In(b)})
+		t.Emit(lir.Instr{Op: lir.Test, D: d, A: a, Cond: lir.Greater, B: lir.In(b)})
+		t.Binary(lir.Sub, d, d, lir.In(lir.T0))
+		t.define(t.slot(t.in.A), kindFact(heap.KindInt), d)
+		return
+	}
 	isLess := t.order(x, y, ir.Less)
 	if isLess == nil {
 		t.step()

@@ -173,13 +173,13 @@ func (c *Compiler) enter(address uintptr) (goOn bool, err error) {
 	}
 	e := c.exits[number]
 	m.MoveTo(e.word)
-	switch e.reason {
+	switch e.heat++; e.reason {
 	case toCheckpoint:
 		return true, nil
 	case toRefill:
 		e.pool.refill(m)
 	case toCompile:
-		if e.heat++; int(e.heat) > c.options.Threshold {
+		if int(e.heat) > c.options.Threshold {
 			return c.record(e)
 		}
 		return c.interpret()

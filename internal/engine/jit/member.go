@@ -14,6 +14,8 @@ import (
 type variable struct {
 	lir.Mem
 	seen heap.Value
+	// static says that it may be a static member, which gives a weak reference as it is.
+	static bool
 }
 
 func (v variable) isFixed() bool { return v.Base == lir.None }
@@ -50,7 +52,7 @@ func (t *trace) locate(obj, k operand, a access) (v variable, ok bool) {
 	case kind == heap.KindClass && a == reads:
 		v, ok = t.inClass(obj, k)
 	case kind != heap.KindUserData && a == reads:
-		v.seen, ok = t.m.Builtin(kind, k.seen)
+		v, ok = t.beyond(obj, key{k, t.words(k)}, a)
 	}
 	if !ok {
 		t.step()
@@ -152,7 +154,7 @@ func (t *trace) inInstance(obj, name operand, a access) (v variable, found bool)
 	}
 	switch position, isField, found := class.Peek(name.seen); {
 	case isField:
-		return variable{instanceField(t.reg(obj), position), *obj.seen.AsInstance().Field(position)}, true
+		return variable{Mem: instanceField(t.reg(obj), position), seen: *obj.seen.AsInstance().Field(position)}, true
 	case found && a == reads:
 		return t.method(class, position), true
 	case found || slices.ContainsFunc(a.interceptors(), class.Has):
@@ -166,7 +168,7 @@ func (t *trace) inInstance(obj, name operand, a access) (v variable, found bool)
 
 // method returns a method or a static member of a class that is being watched.
 func (t *trace) method(class *heap.Class, position int32) variable {
-	v := variable{seen: *class.Method(position)}
+	v := variable{seen: *class.Method(position), static: true}
 	if !v.seen.IsFunction() {
 		t.Move(lir.T3, pointer(class.Method(position)))
 		v.Base = lir.T3
@@ -178,23 +180,33 @@ func (t *trace) inClass(obj, name operand) (v variable, found bool) {
 	t.guardSame(obj)
 	class := obj.seen.AsClass()
 	position, isField, found := class.Peek(name.seen)
-	if !found || isField || !t.watch(class) {
+	if isField || !t.watch(class) {
 		return v, false
+	} else if !found {
+		return t.beyond(obj, key{name, t.words(name)}, reads)
 	}
 	return t.method(class, position), true
+}
+
+// membersOf returns the table in which an instance's class looks up keys.
+func (t *trace) membersOf(instance operand) lir.Reg {
+	members := t.scratch()
+	t.Load(members, t.at(t.reg(instance), instanceClass))
+	t.Load(members, t.at(members, classMembers))
+	return members
 }
 
 // inAnyInstance searches the members of whatever class the instance has.
 func (t *trace) inAnyInstance(obj, keyOperand operand, a access) (v variable, found bool) {
 	instance := obj.seen.AsInstance()
 	k, ok := t.key(keyOperand)
-	if _, _, found = instance.Layout().Peek(k.seen); !ok || !found {
+	if !ok {
+		return v, false
+	} else if _, _, found = instance.Layout().Peek(k.seen); !found {
 		return v, false
 	}
-	object, members := t.reg(obj), t.scratch()
+	object, members := t.reg(obj), t.membersOf(obj)
 	isMethod, done := t.slowPath(), t.NewLabel()
-	t.Load(members, t.at(object, instanceClass))
-	t.Load(members, t.at(members, classMembers))
 	t.probe(members, k, t.slowPath())
 	t.Load(lir.T0, t.nodeVariable(members).As(lir.I32)) // see heap.Class.Position
 	if a == reads {
@@ -214,7 +226,7 @@ func (t *trace) inAnyInstance(obj, keyOperand operand, a access) (v variable, fo
 	t.Binary(lir.ShiftLeft, lir.T0, lir.T0, lir.Imm(valueShift))
 	t.Binary(lir.Add, lir.T3, object, lir.In(lir.T0))
 	t.Bind(done)
-	v.Mem = instanceField(lir.T3, 0)
+	v.Mem, v.static = instanceField(lir.T3, 0), true
 	v.seen, _ = instance.Get(k.seen)
 	return v, true
 }

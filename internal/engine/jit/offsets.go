@@ -30,6 +30,12 @@ const (
 	tableUsed     field = "Table.used"
 	tableFree     field = "Table.free"
 	tableTraits   field = "Table.traits"
+	tableExtra    field = "Table.extra"
+	extraIndex    field = "tableExtra.index"
+	extraUsedThen field = "tableExtra.usedThen"
+	indexBuckets  field = "tableIndex.buckets"
+	indexLinks    field = "tableIndex.links"
+	indexSeeds    field = "tableIndex.seed"
 	nodeKey       field = "Node.key"
 	nodeValue     field = "Node.value"
 	nodeNext      field = "Node.next"
@@ -42,6 +48,7 @@ const (
 	classBase        field = "Class.base"
 	memberValue      field = "member.value"
 
+	weakTarget   field = "WeakRef.target"
 	userDataType field = "UserData.Data"
 	userDataData field = "UserData.Data.data"
 	blobBytes    field = "Blob.Data"
@@ -114,7 +121,8 @@ const (
 	machineCredit  field = "Machine.credit"
 
 	compiledBias field = "function.bias"
-	poolFilled   field = "pool.filled"
+	poolTop      field = "pool.top"
+	poolEnd      field = "pool.end"
 	poolItems    field = "pool.items"
 )
 
@@ -146,8 +154,8 @@ func textByte(r, index lir.Reg) lir.Mem {
 }
 
 func typeNamed(name string) reflect.Type {
-	itemOf := func(owner, slice string) reflect.Type {
-		f, _ := typeNamed(owner).FieldByName(slice)
+	itemOf := func(owner, holder string) reflect.Type {
+		f, _ := typeNamed(owner).FieldByName(holder)
 		return f.Type.Elem()
 	}
 	switch name {
@@ -155,6 +163,10 @@ func typeNamed(name string) reflect.Type {
 		return itemOf("Thread", "frames")
 	case "trap":
 		return itemOf("Thread", "traps")
+	case "tableExtra":
+		return itemOf("Table", "extra")
+	case "tableIndex":
+		return itemOf("tableExtra", "index")
 	case "member":
 		return itemOf("Class", "methods")
 	}

@@ -70,6 +70,7 @@ type state struct {
 	// The thread is known to have room for this many frames above lir.Frame, and
 	// this many slots.
 	frames, slots int
+	fresh         []fresh
 }
 
 func newState() state {
@@ -83,8 +84,19 @@ func (s *state) clone() *state {
 	for n > 0 && s.facts[n-1].detail == unknown {
 		n--
 	}
-	twin.facts = slices.Clone(s.facts[:n])
+	twin.facts, twin.fresh = slices.Clone(s.facts[:n]), slices.Clone(s.fresh)
 	return &twin
+}
+
+// end returns a slot from which on nothing is known.
+func (s *state) end() slot {
+	end := slot(len(s.facts))
+	for _, f := range s.fresh {
+		for at := range f.slots.all {
+			end = max(end, at+1)
+		}
+	}
+	return end
 }
 
 func (s *state) fact(at slot) fact {
@@ -125,7 +137,7 @@ func (s *state) dropRegisters() {
 }
 
 func (s *state) forgetSlots() {
-	s.facts = s.facts[:0]
+	s.facts, s.fresh = s.facts[:0], nil
 	s.dropRegisters()
 }
 
@@ -137,6 +149,7 @@ func (s *state) shift(base slot, depth int) {
 			s.held[bank][i] = max(noSlot, at-base)
 		}
 	}
+	s.shiftFresh(base)
 	s.frames, s.slots = max(0, s.frames-depth), max(0, s.slots-int(base))
 }
 
@@ -144,6 +157,11 @@ func (s *state) shift(base slot, depth int) {
 func (s *state) implies(other *state) bool {
 	for at, f := range other.facts {
 		if s.fact(slot(at)).meet(f) != f {
+			return false
+		}
+	}
+	for _, f := range other.fresh {
+		if !slices.Contains(s.fresh, f) {
 			return false
 		}
 	}
@@ -155,12 +173,13 @@ func (s *state) weaken(other *state) {
 	for at, f := range s.facts {
 		s.learn(slot(at), f.meet(other.fact(slot(at))))
 	}
+	s.fresh = slices.DeleteFunc(s.fresh, func(f fresh) bool { return !slices.Contains(other.fresh, f) })
 	s.frames, s.slots = min(s.frames, other.frames), min(s.slots, other.slots)
 }
 
 // weight measures how much s knows.
 func (s *state) weight() int {
-	total := min(s.frames, 1)
+	total := min(s.frames, 1) + 8*len(s.fresh)
 	for _, f := range s.facts {
 		total += int(min(f.detail, ofLayout))
 	}

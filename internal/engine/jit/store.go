@@ -33,8 +33,14 @@ func (t *trace) storeHeld(to lir.Mem, old fact, k heap.Kind, r lir.Reg) {
 	}
 }
 
-// store writes o over a value of which old is known. It leaves the state as it is.
+// store writes o over a value of which old is known. It changes no register but T0 and T1.
 func (t *trace) store(to lir.Mem, old fact, o operand) {
+	t.state.escape(o.at)
+	t.write(to, old, o)
+}
+
+// write is store for one who keeps track of fresh objects.
+func (t *trace) write(to lir.Mem, old fact, o operand) {
 	f := t.known(o)
 	switch {
 	case f.is(heap.KindNull) && old.is(heap.KindNull):
@@ -65,6 +71,7 @@ func (t *trace) copyValue(to, from lir.Mem) {
 // define makes what r holds the value of a slot, unless that is left out.
 func (t *trace) define(at slot, f fact, r lir.Reg) {
 	if at != noSlot {
+		t.overwrite(at)
 		t.storeHeld(at.bits(), t.state.fact(at), f.kind, r)
 		t.state.learn(at, f)
 		t.hold(at, r)
@@ -88,11 +95,13 @@ func (t *trace) assign(at slot, o operand) {
 	f := t.known(o)
 	if !o.isConst() && f.detail != unknown && (isScalar(f.kind) || hasPlainBits(f.kind)) {
 		t.defineCopy(at, f, t.reg(o))
-		return
+	} else {
+		t.overwrite(at)
+		t.write(at.bits(), t.state.fact(at), o)
+		t.state.release(at)
+		t.state.learn(at, f)
 	}
-	t.store(at.bits(), t.state.fact(at), o)
-	t.state.release(at)
-	t.state.learn(at, f)
+	t.state.share(at, o.at)
 }
 
 // A loaded value has been read into registers, and waits to be put in a slot.
@@ -105,10 +114,17 @@ type loaded struct {
 // is no dearer than the check for a weak reference, and the next use needs it.
 const typedLoadMisses = 2
 
-// load reads a variable that has been seen to hold a value. A weak reference takes
-// the general path, unless raw is set.
+// load reads a variable that has been seen to hold a value. It follows a weak
+// reference, unless raw is set.
 func (t *trace) load(from lir.Mem, seen heap.Value, raw bool) loaded {
-	if t.misses >= typedLoadMisses || seen.Is(heap.KindWeakRef) {
+	isWeak := seen.Is(heap.KindWeakRef)
+	switch {
+	case t.misses >= typedLoadMisses || isWeak && (raw || seen.QuickTarget() == nil):
+		return t.loadAny(from, raw)
+	case isWeak:
+		if target := *seen.QuickTarget(); !target.Is(heap.KindWeakRef) {
+			return t.loadTyped(t.at(t.checkKind(from, seen), weakTarget), target)
+		}
 		return t.loadAny(from, raw)
 	}
 	return t.loadTyped(from, seen)
@@ -143,6 +159,7 @@ func (t *trace) put(at slot, v loaded) {
 	switch {
 	case at == noSlot:
 	case v.bits != lir.None && v.ref != lir.None:
+		t.overwrite(at)
 		t.Store(at.bits(), lir.In(v.bits))
 		t.Store(at.ref(), lir.In(v.ref))
 		if t.state.learn(at, v.fact); v.fact.detail != unknown {
@@ -155,8 +172,10 @@ func (t *trace) put(at slot, v loaded) {
 	}
 }
 
-// copyIn makes a slot a copy of any value in memory.
+// copyIn makes a slot a copy of any value in memory, which may be part of the object
+// that the slot has now.
 func (t *trace) copyIn(at slot, from lir.Mem) {
+	t.state.escape(at)
 	t.copyValue(at.bits(), from)
 	t.state.learn(at, fact{})
 }

@@ -8,7 +8,7 @@ import (
 // maxProbes is the most nodes of a chain that machine code looks at.
 const maxProbes = 8
 
-// A key is an integer or a short string that is ready to be searched for.
+// A key is an integer, a short string or an object that is ready to be searched for.
 type key struct {
 	operand
 	words
@@ -20,6 +20,8 @@ func (t *trace) key(o operand) (k key, ok bool) {
 	switch kind := t.guardKind(o); {
 	case kind == heap.KindInt:
 		return key{o, words{t.integer(o), tagOf(kind)}}, true
+	case hasPlainBits(kind) && !o.isConst():
+		return key{o, words{lir.Imm(heap.ObjectBits), lir.In(t.reg(o))}}, true
 	case kind != heap.KindString || o.isConst() && o.seen.TextLen() >= maxShortText:
 		t.step()
 		return k, false
@@ -42,19 +44,65 @@ func (t *trace) mainPosition(table lir.Reg, k key) {
 	t.Binary(lir.And, lir.T0, lir.T0, k.bits)
 }
 
-// nodeAt puts the node at position T0 from T1 in T3.
-func (t *trace) nodeAt() {
-	t.Binary(lir.Mul, lir.T3, lir.T0, lir.Imm(int64(nodeSize)))
-	t.Binary(lir.Add, lir.T3, lir.T3, lir.In(lir.T1))
+// nodeAt puts the node at a position from T1 in d.
+func (t *trace) nodeAt(d, position lir.Reg) {
+	t.Binary(lir.Mul, d, position, lir.Imm(int64(nodeSize)))
+	t.Binary(lir.Add, d, d, lir.In(lir.T1))
+}
+
+// countDown takes the general path once a loop has had the turns in r.
+func (t *trace) countDown(r lir.Reg) {
+	t.Emit(lir.Instr{Op: lir.Countdown, D: r, B: lir.Imm(1), To: t.slowPath()})
+}
+
+// probeIndex is probe for an object, which only a table with an index can have.
+func (t *trace) probeIndex(table lir.Reg, k key, absent lir.Label) {
+	const index = lir.T2
+	again := t.NewLabel()
+	t.BranchMem(t.at(table, tableTraits), lir.Disjoint, lir.Imm(heap.TraitIndexed), t.slowPath())
+	t.Load(index, t.at(table, tableExtra))
+	t.Load(index, t.at(index, extraIndex))
+	t.Load(lir.T0, t.at(index, indexSeeds))
+	t.Binary(lir.Xor, lir.T0, lir.T0, k.bits)
+	t.Load(lir.T3, t.at(index, indexSeeds).Plus(wordSize))
+	t.Binary(lir.Xor, lir.T3, lir.T3, k.ref)
+	t.Unary(lir.MulWide, lir.None, lir.T3)
+	t.Binary(lir.Xor, lir.T0, lir.T0, lir.In(lir.T1))
+	t.Load(lir.T3, t.at(index, indexSeeds))
+	t.Binary(lir.Or, lir.T3, lir.T3, lir.Imm(1))
+	t.Unary(lir.MulWide, lir.None, lir.T3)
+	t.Binary(lir.Xor, lir.T0, lir.T0, lir.In(lir.T1))
+	t.Load(lir.T1, t.at(table, tableMask))
+	t.Binary(lir.And, lir.T0, lir.T0, lir.In(lir.T1))
+
+	t.Load(lir.T1, t.at(table, tableNodes))
+	t.Load(lir.T3, t.at(index, indexBuckets))
+	t.Bind(again) // the next link is item T0 of the list in T3
+	t.Binary(lir.ShiftLeft, lir.T0, lir.T0, lir.Imm(2))
+	t.Load(lir.T0, lir.Mem{Base: lir.T3, Index: lir.T0, Type: lir.I32})
+	t.Branch(lir.T0, lir.Equal, lir.Imm(0), absent)
+	t.Binary(lir.Xor, lir.T0, lir.T0, lir.Imm(-1))
+	t.nodeAt(lir.T3, lir.T0)
+	other := t.NewLabel()
+	t.BranchMem(refOf(t.at(lir.T3, nodeKey)), lir.NotEqual, k.ref, other)
+	t.aside(func() {
+		t.Bind(other)
+		t.Load(lir.T3, t.at(index, indexLinks))
+		t.Jump(again)
+	})
 }
 
 // probe searches a table of any form. It runs on with k's node in T3, or goes to absent.
 func (t *trace) probe(table lir.Reg, k key, absent lir.Label) {
+	if k.seen.IsObject() {
+		t.probeIndex(table, k, absent)
+		return
+	}
 	again, next, end, found, slow := t.NewLabel(), t.NewLabel(), t.NewLabel(), t.NewLabel(), t.slowPath()
 	t.mainPosition(table, k)
 	t.Move(lir.T2, lir.Imm(maxProbes))
 	t.Bind(again)
-	t.nodeAt()
+	t.nodeAt(lir.T3, lir.T0)
 	t.BranchMem(t.at(lir.T3, nodeKey), lir.NotEqual, k.bits, next)
 	if k.kind() == heap.KindString {
 		t.sameText(t.at(lir.T3, nodeKey), k.words, found, slow)
@@ -67,7 +115,7 @@ func (t *trace) probe(table lir.Reg, k key, absent lir.Label) {
 		t.Load(lir.T0, t.at(lir.T3, nodeNext))
 		t.Branch(lir.T0, lir.Equal, lir.Imm(0), end)
 		t.Binary(lir.Sub, lir.T0, lir.T0, lir.Imm(1))
-		t.Emit(lir.Instr{Op: lir.Countdown, D: lir.T2, B: lir.Imm(1), To: slow})
+		t.countDown(lir.T2)
 		t.Jump(again)
 		t.Bind(end)
 		t.BranchMem(t.at(table, tableTraits), lir.Disjoint, lir.Imm(heap.TraitIndexed), absent)
@@ -156,44 +204,9 @@ func (t *trace) delegateOf(in table, r lir.Reg) (table, bool) {
 	return table{constant(seen.Value()), r}, true
 }
 
-func (t *trace) newSlot(obj, keyOperand, value operand) {
-	if t.guardKind(obj) != heap.KindTable {
-		t.step()
-		return
-	}
-	k, ok := t.key(keyOperand)
-	if !ok {
-		return
-	}
-	in := t.table(obj)
-	if node, _ := in.seen.AsTable().Peek(k.seen); node != nil {
-		v, _ := t.search(in, k)
-		t.store(v.Mem, fact{}, value)
-		return
-	}
-	// A key whose main position is empty is new, and nothing has to move for it.
-	taken := t.NewLabel()
-	t.mainPosition(in.reg, k)
-	t.nodeAt()
-	t.BranchMem(refOf(t.at(lir.T3, nodeKey)), lir.NotEqual, lir.Imm(0), taken)
-	t.BranchMem(t.at(lir.T3, nodeNext), lir.NotEqual, lir.Imm(0), taken)
-	t.BranchMem(t.at(in.reg, tableFree), lir.NotGreater, lir.In(lir.T0), t.slowPath())
-	t.BranchMem(t.at(in.reg, tableTraits), lir.Overlaps, lir.Imm(heap.TraitRecord|heap.TraitIndexed), t.slowPath())
-	t.BranchMem(t.at(in.reg, tableDelegate), lir.NotEqual, lir.Imm(0), t.slowPath())
-	t.Store(t.at(lir.T3, nodeKey), k.bits)
-	t.Store(refOf(t.at(lir.T3, nodeKey)), k.ref)
-	t.AddMem(t.at(in.reg, tableUsed), 1)
-	ready := t.NewLabel()
-	t.Jump(ready)
-	t.Bind(taken)
-	t.probe(in.reg, k, t.slowPath())
-	t.nodeVariable(in.reg)
-	t.Bind(ready)
-	t.store(t.at(lir.T3, nodeValue), fact{}, value)
-}
-
 func (t *trace) exists(obj, keyOperand operand) test {
-	if t.guardKind(obj) != heap.KindTable {
+	kind := t.guardKind(obj)
+	if kind != heap.KindTable && kind != heap.KindInstance && kind != heap.KindClass {
 		return nil
 	}
 	k, ok := t.key(keyOperand)
@@ -201,7 +214,13 @@ func (t *trace) exists(obj, keyOperand operand) test {
 		return nil
 	}
 	in := t.table(obj)
-	if t.misses == 0 && t.guardShape(in, keyOperand) {
+	switch {
+	case kind == heap.KindInstance:
+		in.reg = t.membersOf(obj)
+	case kind == heap.KindClass:
+		in.reg = t.scratch()
+		t.Load(in.reg, t.at(t.reg(obj), classMembers))
+	case t.misses == 0 && t.guardShape(in, keyOperand):
 		node, _ := in.seen.AsTable().Peek(k.seen)
 		return t.always(node != nil)
 	}

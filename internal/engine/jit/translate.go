@@ -18,6 +18,7 @@ func (t *trace) translate() {
 	if t.compiler.options.Listing != nil {
 		t.Note(fmt.Sprintf("%s %d: %s", listing.Proto.Name.Text(), t.index, listing.Describe(t.in)))
 	}
+	t.recycleDead()
 	at, code, rare, exits := t.place, len(t.Code), len(t.rare), len(t.exits)
 	if t.misses < maxMisses && !t.control() {
 		t.compute()
@@ -106,6 +107,8 @@ func (t *trace) compute() {
 		t.newSlot(t.b(), t.c(), t.operand(in.D))
 	case ir.OpUpdate, ir.OpPostfix:
 		t.update(t.b(), t.c())
+	case ir.OpDelete:
+		t.deleteKey(t.b(), t.c())
 	case ir.OpExists:
 		t.defineOutcome(t.exists(t.b(), t.c()))
 	case ir.OpBitwise:

@@ -99,7 +99,7 @@ func (t *trace) forgetDead() {
 }
 
 func (t *trace) eachDead(visit func(at slot)) {
-	end := slot(len(t.state.facts))
+	end := t.state.end()
 	for p := t.place; p.call != nil; p = p.call.returnsTo {
 		live := p.call.fn.listing.LiveBefore(p.index)
 		for at := p.call.base; at < end; at++ {

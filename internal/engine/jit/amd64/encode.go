@@ -83,10 +83,14 @@ func (a *assembler) instruction(in *lir.Instr) {
 		a.binary(in.Op, d, x, in.B)
 	case lir.ShiftLeft, lir.ShiftRight, lir.ShiftRightSigned:
 		a.shift([...]reg{shiftLeft, shiftRight, shiftRightSigned}[in.Op-lir.ShiftLeft], d, x, in.B)
+	case lir.Test:
+		a.compare(direct(x), lir.I64, in.Cond, in.B)
+		a.emit(op32(opSetcc+uint16(conditionOf(in.Cond))), 0, direct(scratch))
+		a.emit(op32(opMovzxByte), d, direct(scratch))
 	case lir.Divide:
 		a.byte(rexWide, opCqo)
 		a.emit(op64(opUnary), unaryDivide, direct(x))
-	case lir.MulHigh:
+	case lir.MulWide:
 		a.emit(op64(opUnary), unaryMul, direct(x))
 	case lir.Jump:
 		a.jump(opJump, in.To)

@@ -84,6 +84,7 @@ const (
 	opToSSE      = 0x0F6E
 	opFromSSE    = 0x0F7E
 	opJcc        = 0x0F80 // plus the condition
+	opSetcc      = 0x0F90 // plus the condition
 	opMul        = 0x0FAF
 	opMovzxByte  = 0x0FB6
 	opMovzxWord  = 0x0FB7

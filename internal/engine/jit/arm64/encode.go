@@ -100,21 +100,24 @@ func (a *assembler) instruction(in *lir.Instr) {
 			op := [...]opcode{opAdd, opSub, opMul, opAnd, opOrr, opEor, opLslv, opLsrv, opAsrv}[in.Op-lir.Add]
 			a.emit(op, d, x, a.inRegister(scratch, in.B))
 		}
+	case lir.Test:
+		a.emit(opCsinc|opcode(a.compare(x, in)^1)<<12, d, zero, zero)
 	case lir.Divide:
 		a.emit(opSdiv, scratch, t0, x)
 		a.emit(opMsub|opcode(t0)<<10, t1, scratch, x)
 		a.move(t0, scratch)
-	case lir.MulHigh:
+	case lir.MulWide:
 		a.emit(opUmulh, t1, t0, x)
+		a.emit(opMul, t0, t0, x)
 	case lir.Jump:
 		a.jump(opB, in.To)
 	case lir.JumpReg:
 		a.emit(opBr, 0, x, 0)
 	case lir.Branch:
-		a.branch(x, in)
+		a.jump(opBCond|opcode(a.compare(x, in)), in.To)
 	case lir.BranchMem:
 		a.load(scratch, in.Mem)
-		a.branch(scratch, in)
+		a.jump(opBCond|opcode(a.compare(scratch, in)), in.To)
 	case lir.Countdown:
 		a.subtract(d, d, in.B)
 		a.jump(opBCond|opcode(le), in.To)
@@ -187,13 +190,14 @@ func (a *assembler) subtract(d, x reg, b lir.Operand) {
 	}
 }
 
-func (a *assembler) branch(x reg, in *lir.Instr) {
+// compare sets the flags, and returns what they then say if x in.Cond in.B.
+func (a *assembler) compare(x reg, in *lir.Instr) condition {
 	if in.Cond == lir.Overlaps || in.Cond == lir.Disjoint {
 		a.emit(opAnds, zero, x, a.inRegister(scratchOffset, in.B))
 	} else {
 		a.subtract(zero, x, in.B)
 	}
-	a.jump(opBCond|opcode([...]condition{eq, ne, lt, ge, gt, le, lo, hs, hi, ls, ne, eq}[in.Cond]), in.To)
+	return [...]condition{eq, ne, lt, ge, gt, le, lo, hs, hi, ls, ne, eq}[in.Cond]
 }
 
 func (a *assembler) jump(op opcode, to lir.Label) {

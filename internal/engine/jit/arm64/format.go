@@ -26,6 +26,7 @@ const (
 	opEor    opcode = 0xCA000000
 	opMul    opcode = 0x9B007C00
 	opMsub   opcode = 0x9B008000
+	opCsinc  opcode = 0x9A800400
 	opUmulh  opcode = 0x9BC07C00
 	opSdiv   opcode = 0x9AC00C00
 	opLslv   opcode = 0x9AC02000

@@ -116,7 +116,8 @@ func TestWideArithmetic(t *testing.T) {
 	}{
 		{lir.Divide, lir.T0, func(x, y int64) int64 { return x / y }},
 		{lir.Divide, lir.T1, func(x, y int64) int64 { return x % y }},
-		{lir.MulHigh, lir.T1, func(x, y int64) int64 { high, _ := bits.Mul64(uint64(x), uint64(y)); return int64(high) }},
+		{lir.MulWide, lir.T0, func(x, y int64) int64 { return x * y }},
+		{lir.MulWide, lir.T1, func(x, y int64) int64 { high, _ := bits.Mul64(uint64(x), uint64(y)); return int64(high) }},
 	} {
 		p := &lir.Program{}
 		p.Load(lir.T0, first)

@@ -122,8 +122,9 @@ const (
 	ShiftLeft // counts wrap at 64
 	ShiftRight
 	ShiftRightSigned
+	Test    // D = 1 if A Cond B, and otherwise 0
 	Divide  // T0, T1 = T0 / A, T0 % A, for an A above zero in neither of them
-	MulHigh // T1 = the upper half of the unsigned T0 * A; T0 is lost
+	MulWide // T0, T1 = the lower and upper halves of the unsigned T0 * A, for an A that is not T1
 
 	Jump      // to To
 	JumpReg   // to the address in A

@@ -55,7 +55,7 @@ func form(op Op) string {
 		Nop: "nop", Bind: "L:", Move: "D = B", Load: "D = M", Store: "M = B", AddMem: "M += B", Extend: "D = T(A)",
 		Add: "D = A + B", Sub: "D = A - B", Mul: "D = A * B", And: "D = A & B", Or: "D = A | B", Xor: "D = A ^ B",
 		ShiftLeft: "D = A << B", ShiftRight: "D = A >>> B", ShiftRightSigned: "D = A >> B",
-		Divide: "t0, t1 = divide(t0, A)", MulHigh: "t1 = high(t0 * A)",
+		Test: "D = A C B", Divide: "t0, t1 = divide(t0, A)", MulWide: "t0, t1 = multiply(t0, A)",
 		Jump: "goto L", JumpReg: "goto A", Branch: "if A C B goto L", BranchMem: "if M C B goto L",
 		Countdown: "if (D -= B) !> 0 goto L", Return: "return",
 		LoadFloat: "D = M", StoreFloat: "M = A", MoveFloat: "D = A",

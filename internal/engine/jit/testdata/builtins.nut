@@ -1,0 +1,31 @@
+foreach (name in ["abs", "fabs", "sqrt", "floor", "ceil"]) each("return " + name + "(a)", [ints, floats, strings])
+foreach (name in ["tointeger", "tofloat", "tochar", "len", "tostring", "getclass"]) each("return a." + name + "()", values)
+each("return abs()", [ints])
+pairs("return a[b]", [strings], numbers)
+each("local all = []; foreach (i, c in a) all.append(i + c); return all.len() ? all.top() : 0", values)
+
+local cuts = [0, 1, 2, -1, -2, 3, 25, 40]
+pairs("return a.slice(b)", [strings], [cuts, [1.5]])
+pairs("return [a.slice(1, b), a.slice(b, -1)]", [strings], [cuts])
+pairs("return [a.find(b), a.find(b, 1)]", [strings], [strings])
+each("local s = a; for (local i = 0; i < 40; i++) s += i % 3 ? a : i; return [s.len(), {[s] = 1, x = 2, y = 3}]", [strings])
+pairs("return {[a + b + a] = 1, [b + a] = 2, [a + b] = 3}", [strings], [ints, strings])
+
+// An array shrinks as it is emptied.
+local stack = []
+for (local i = 0; i < 200; i++) stack.push(i % 5 ? i : "w".weakref())
+repeat(42, @(i) [stack.top(), stack.pop(), stack.pop(), stack.pop(), stack.pop(), stack.pop(), stack.len()])
+
+class Tagged extends blob { [2] = "two" }
+class Doubled extends blob { function _get(i) { return 2 * i } }
+class Unmade extends blob { constructor() {} }
+local blobs = [[blob(4), blob(0)], [Tagged(4)], [Doubled(4)], [Unmade()]]
+pairs("a[b] = 200 + b; return [a[b], a.len(), a.tell(), a.eos()]", blobs, [[0, 2, 3, 4, -1], [1.5]])
+each("local sum = 0; foreach (i, byte in a) sum += i * byte + 1; return sum", blobs)
+foreach (kind in "bcwsilfdx") {
+	local b = blob()
+	each("::b.writen(a, " + kind + "); return ::b.len()", (::b <- b, numbers))
+	b.seek(0)
+	repeat(24, @(i) [b.eos(), b.readn(kind)])
+	repeat(4, @(i) [b.seek(i * 30 - 1), b.tell()])
+}
