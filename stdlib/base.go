@@ -26,6 +26,12 @@ func intrinsic(which engine.Intrinsic, fn *engine.Native) *engine.Native {
 	return fn
 }
 
+// anyEnv lets bindenv give fn a this of any type, which works in sq.
+func anyEnv(fn *engine.Native) *engine.Native {
+	fn.AnyEnv = true
+	return fn
+}
+
 // nothing is the result of a function that has none.
 var nothing engine.Value
 

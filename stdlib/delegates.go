@@ -33,9 +33,9 @@ var weakRefDelegate = delegate(
 
 // lenMethod returns the method len for the type with the given letter.
 func lenMethod(letter string) *engine.Native {
-	return intrinsic(engine.IntrinsicLen, builtin("len", 1, letter, func(t *engine.Thread) (engine.Value, error) {
+	return intrinsic(engine.IntrinsicLen, anyEnv(builtin("len", 1, letter, func(t *engine.Thread) (engine.Value, error) {
 		return engine.Int(int64(t.Arg(0).Len())), nil
-	}))
+	})))
 }
 
 var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value, error) {
@@ -52,9 +52,9 @@ var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value,
 // rawMethods returns rawget, rawin and rawset for the type with the given letter.
 func rawMethods(letter string) []*engine.Native {
 	return []*engine.Native{
-		intrinsic(engine.IntrinsicRawGet, builtin("rawget", 2, letter, rawGet)),
-		intrinsic(engine.IntrinsicRawIn, builtin("rawin", 2, letter, rawIn)),
-		builtin("rawset", 3, letter, rawSet),
+		intrinsic(engine.IntrinsicRawGet, anyEnv(builtin("rawget", 2, letter, rawGet))),
+		intrinsic(engine.IntrinsicRawIn, anyEnv(builtin("rawin", 2, letter, rawIn))),
+		anyEnv(builtin("rawset", 3, letter, rawSet)),
 	}
 }
 

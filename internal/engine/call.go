@@ -137,7 +137,9 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 	f := t.push(nil, args, l)
 	f.native = fn
 	if !fn.env.IsNull() {
-		*f.regs = fn.env
+		if *f.regs = fn.env; !fn.takesEnv() {
+			return fn.wrongEnv()
+		}
 	}
 	t.m.Fuel--
 	result, err := fn.Func(t)

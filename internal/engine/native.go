@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"math/bits"
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine/heap"
@@ -15,7 +16,10 @@ type Native struct {
 	// and if zero any number will do.
 	Arity int
 	// Types holds a mask of kinds for each of the first arguments.
-	Types     []TypeMask
+	Types []TypeMask
+	// AnyEnv says that Func also copes with a this that bindenv has given it. As in
+	// sq, Types is checked against the caller's.
+	AnyEnv    bool
 	Intrinsic Intrinsic
 	Scalars   Scalars // for IntrinsicGetScalar and IntrinsicSetScalar
 	Func      NativeFunc
@@ -168,6 +172,15 @@ func (n *Native) intrinsic(count int32, this *Value) Intrinsic {
 }
 
 func (n *Native) takes(count int) bool { return count == n.Arity || n.Arity <= 0 && count >= -n.Arity }
+
+func (n *Native) takesEnv() bool {
+	return n.AnyEnv || len(n.Types) == 0 || n.Types[0]&(1<<n.env.Kind()) != 0
+}
+
+func (n *Native) wrongEnv() error {
+	expected := heap.Kind(bits.TrailingZeros32(uint32(n.Types[0])))
+	return Errorf("wrong argument type, expected '%s' got '%s'", expected, n.env.Kind())
+}
 
 // check returns the error for arguments that n does not take.
 func (n *Native) check(args []Value) error {

@@ -19,6 +19,7 @@ func NewTemplate(base *Template, methods ...*Native) *Template {
 		class, _ = h.NewClass(base.class)
 	}
 	for _, method := range methods {
+		method.AnyEnv = true // it has to look for its host's data in any case
 		_, _ = class.Put(h, heap.Static(method.Name), method.Value(), false)
 	}
 	return &Template{class}
