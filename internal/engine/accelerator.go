@@ -60,15 +60,7 @@ func (m *Machine) Frame() unsafe.Pointer { return unsafe.Pointer(m.thread.frame)
 func (m *Machine) Register(r ir.Reg) *Value { return m.thread.frame.regs.Plus(int(r)) }
 
 // Step runs the next instruction on the general path.
-func (m *Machine) Step() error {
-	t := m.thread
-	in := t.frame.pc
-	t.frame.pc = in.Next()
-	if m.SlowPaths--; m.SlowPaths < 0 {
-		m.PollSoon()
-	}
-	return t.step(in)
-}
+func (m *Machine) Step() error { return m.thread.step(m.advance()) }
 
 // Checkpoint is for when the fuel has run out.
 func (m *Machine) Checkpoint() error { return m.checkpoint() }

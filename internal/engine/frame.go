@@ -102,9 +102,6 @@ func (f *frame) give(target ir.Target, v Value) {
 	}
 }
 
-// site returns the site of an instruction that has one, and is no jump.
-func (f *frame) site(in *ir.Word) *heap.Site { return f.closure.Fn.Sites.Of(in) }
-
 func (f *frame) countedTailCalls() int32 {
 	if f.flags&frameTailCalled == 0 {
 		return 0

@@ -57,7 +57,7 @@ func (t *Thread) yieldOp(in *ir.Word) error {
 	}
 	result := t.load(in.B)
 	if in.Opcode == ir.YieldConst {
-		result = f.site(in).K
+		result = heap.SiteOf(in).K
 	}
 	return t.yield(f.generator(), int(in.C), result)
 }

@@ -25,14 +25,14 @@ import (
 func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) {
 	for {
 		f := m.thread.frame
-		in, r, sites := f.pc, f.regs, f.closure.Fn.Sites
+		in, r := f.pc, f.regs
 		var x, y, dst *Value
 		var s *heap.Site
 		var mode uint8 // an operator or an order
 		var outcome ir.Order
 		var err error
-		if m.stepwise {
-			goto general
+		if m.SlowPaths--; m.SlowPaths < 0 {
+			goto settle
 		}
 		for in = in.Previous(); ; {
 			in = in.Advance()
@@ -41,7 +41,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto general
 			case ir.Line:
 			case ir.Load:
-				ra(r, in).Copy(k(sites, in))
+				ra(r, in).Copy(k(in))
 			case ir.LoadNulls:
 				for i := range int(in.Arg1) {
 					ra(r, in).Plus(i).Set(Value{})
@@ -68,7 +68,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto general
 				}
 			case ir.AppendConst:
-				if x = rb(r, in); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(k(sites, in)) {
+				if x = rb(r, in); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(k(in)) {
 					goto general
 				}
 
@@ -102,45 +102,45 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				if x = rb(r, in); !x.IsInt() {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(I(x.Bits() + k(sites, in).Bits())))
+				ra(r, in).SetInt(int64(I(x.Bits() + k(in).Bits())))
 			case ir.SubInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(I(x.Bits() - k(sites, in).Bits())))
+				ra(r, in).SetInt(int64(I(x.Bits() - k(in).Bits())))
 			case ir.MulInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(I(x.Bits() * k(sites, in).Bits())))
+				ra(r, in).SetInt(int64(I(x.Bits() * k(in).Bits())))
 			case ir.ModInt:
 				if x = rb(r, in); !x.IsInt() || x.AsInt() < 0 {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(x.Bits() % k(sites, in).Bits()))
+				ra(r, in).SetInt(int64(x.Bits() % k(in).Bits()))
 			case ir.ArithConst:
 				goto arithWithConst
 			case ir.ConstArith:
-				x, y, dst, mode = k(sites, in), rb(r, in), ra(r, in), uint8(in.C)
+				x, y, dst, mode = k(in), rb(r, in), ra(r, in), uint8(in.C)
 				goto arith
 			case ir.AndInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
-				ra(r, in).SetInt(int64(x.Bits() & k(sites, in).Bits()))
+				ra(r, in).SetInt(int64(x.Bits() & k(in).Bits()))
 			case ir.ShiftRightInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto general
 				}
-				ra(r, in).SetInt(x.AsInt() >> (k(sites, in).Bits() & 31))
+				ra(r, in).SetInt(x.AsInt() >> (k(in).Bits() & 31))
 			case ir.Bitwise:
 				x, y, mode = rb(r, in), rc(r, in), uint8(in.Arg1)
 				goto bits
 			case ir.BitwiseConst:
-				x, y, mode = rb(r, in), k(sites, in), uint8(in.C)
+				x, y, mode = rb(r, in), k(in), uint8(in.C)
 				goto bits
 			case ir.ConstBitwise:
-				x, y, mode = k(sites, in), rb(r, in), uint8(in.C)
+				x, y, mode = k(in), rb(r, in), uint8(in.C)
 				goto bits
 			case ir.PostIncrement:
 				if x = rb(r, in); !x.IsInt() {
@@ -182,13 +182,13 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				y = rc(r, in)
 				goto equality
 			case ir.EqualsConst:
-				y = k(sites, in)
+				y = k(in)
 				goto equality
 			case ir.Compare:
 				y = rc(r, in)
 				goto compare
 			case ir.CompareConst:
-				y = k(sites, in)
+				y = k(in)
 				goto compare
 
 			case ir.Jump:
@@ -231,7 +231,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				in = in.Next()
 				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
-				} else if intOrder(x, sites.OfJump(in))&in.JumpOrder() != 0 {
+				} else if intOrder(x, heap.ConstOfJump(in))&in.JumpOrder() != 0 {
 					in = in.ConstJump()
 				}
 			case ir.JumpIfFalse: // Truth is written out, or Go would compute a bool and then test it
@@ -251,17 +251,17 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				y = rc(r, in)
 				goto equality
 			case ir.JumpEqualsConst:
-				y = sites.OfJump(in)
+				y = heap.ConstOfJump(in)
 				goto equality
 			case ir.JumpIfConst:
-				if x, y = rb(r, in), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+				if x, y = rb(r, in), heap.ConstOfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
 					break
 				} else if *x != *y {
 					goto equality
 				}
 				in = in.ConstJump()
 			case ir.JumpUnlessConst:
-				if x, y = rb(r, in), sites.OfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+				if x, y = rb(r, in), heap.ConstOfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
 					in = in.ConstJump()
 				} else if *x != *y {
 					goto equality
@@ -297,25 +297,25 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case ir.JumpLessInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() < sites.OfJump(in).AsInt() {
+				} else if x.AsInt() < heap.ConstOfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpNotLessInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() >= sites.OfJump(in).AsInt() {
+				} else if x.AsInt() >= heap.ConstOfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpGreaterInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() > sites.OfJump(in).AsInt() {
+				} else if x.AsInt() > heap.ConstOfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpNotGreaterInt:
 				if x = rb(r, in); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() <= sites.OfJump(in).AsInt() {
+				} else if x.AsInt() <= heap.ConstOfJump(in).AsInt() {
 					in = in.ConstJump()
 				}
 
@@ -375,70 +375,73 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				}
 
 			case ir.GetInt:
-				y = k(sites, in)
+				y = k(in)
 				goto index
 			case ir.GetIndex:
 				y = rc(r, in)
 				goto index
 			case ir.SetInt:
-				x, y = rb(r, in), k(sites, in)
+				x, y = rb(r, in), k(in)
 				goto setIndex
 			case ir.LoadSetIndex:
-				ra(r, in).Copy(k(sites, in))
+				ra(r, in).Copy(k(in))
 				in = in.Next()
 				fallthrough
 			case ir.SetIndex:
 				x, y = rb(r, in), rc(r, in)
 				goto setIndex
 			case ir.UpdateInt:
-				s = sites.Of(in)
+				s = heap.SiteOf(in)
 				y = &s.K
 				goto updateIndex
 			case ir.UpdateIndex:
-				s, y = sites.Of(in), rc(r, in)
+				s, y = heap.SiteOf(in), rc(r, in)
 				goto updateIndex
 			case ir.NewSlotConst:
-				y = k(sites, in)
+				y = k(in)
 				goto newSlot
 			case ir.NewSlot:
 				y = rc(r, in)
 				goto newSlot
 			case ir.ExistsConst:
-				y = k(sites, in)
+				y = k(in)
 				goto exists
 			case ir.Exists:
 				y = rc(r, in)
 				goto exists
 
 			case ir.GetField:
-				if x, s = rb(r, in), sites.Of(in); !x.HasField(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasField(s) {
 					goto member
 				}
 				if y = x.Field(s); y.MayBeWeak() {
-					goto found
+					goto general
 				}
 				ra(r, in).Copy(y)
 			case ir.GetSlot:
-				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
 					goto member
 				}
 				if y = x.Slot(s); y.MayBeWeak() {
-					goto found
+					goto general
 				}
 				ra(r, in).Copy(y)
 			case ir.MethodOfClass:
-				if x, s = rb(r, in), sites.Of(in); !x.HasMethod(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasMethod(s) {
 					goto member
 				}
 				y = x.AsInstance().Layout().Method(s.Guess)
 				rc(r, in).Copy(x)
 				ra(r, in).Copy(y)
 			case ir.MethodSlot:
-				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
 					goto member
 				}
-				y = x.Slot(s)
-				goto found
+				if y = x.Slot(s); y.MayBeWeak() {
+					goto general
+				}
+				rc(r, in).Copy(x)
+				ra(r, in).Copy(y)
 			case ir.MethodLenCall:
 				if n := rb(r, in).SequenceLength(); n >= 0 {
 					ra(r, in).SetInt(int64(n))
@@ -447,34 +450,34 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				}
 				fallthrough
 			case ir.MethodBuiltin:
-				if x, s = rb(r, in), sites.Of(in); !x.Is(s.Builtin) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.Is(s.Builtin) {
 					goto member
 				}
 				y = m.delegates[s.Builtin].Guessed(s).Value()
 				rc(r, in).Copy(x)
 				ra(r, in).Copy(y)
 			case ir.GetMember, ir.MethodMember:
-				x, s = rb(r, in), sites.Of(in)
+				x, s = rb(r, in), heap.SiteOf(in)
 				goto member
 			case ir.SetField:
-				if x, s = rb(r, in), sites.Of(in); !x.HasField(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasField(s) {
 					goto general
 				}
 				x.Field(s).Copy(ra(r, in))
 			case ir.SetSlot, ir.NewSlotAgain:
-				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
 					y = &s.K
 					goto setEntry
 				}
 				x.Slot(s).Copy(ra(r, in))
 			case ir.UpdateField:
-				if x, s = rb(r, in), sites.Of(in); !x.HasField(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasField(s) {
 					goto general
 				}
 				dst = x.Field(s)
 				goto update
 			case ir.UpdateSlot:
-				if x, s = rb(r, in), sites.Of(in); !x.HasSlot(s) {
+				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
 					y = &s.K
 					goto updateIndex
 				}
@@ -482,7 +485,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto update
 
 			case ir.LoadCall:
-				ra(r, in).Copy(k(sites, in))
+				ra(r, in).Copy(k(in))
 				in = in.Next()
 				goto call
 			case ir.MoveCall:
@@ -502,12 +505,12 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				for i := range int(in.Arg1) {
 					r.Plus(i).Copy(rc(r, in).Plus(i))
 				}
-				f.closure, in, sites = c, c.Fn.Entry.Previous(), c.Fn.Sites
+				f.closure, in = c, c.Fn.Entry.Previous()
 				if m.Fuel -= c.Fn.Cost; m.Fuel <= 0 {
 					goto checkpoint
 				}
 			case ir.ReturnConst:
-				x = k(sites, in)
+				x = k(in)
 				goto leave
 			case ir.Return:
 				x = rb(r, in)
@@ -536,7 +539,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				}
 				f.pc = in.Next()
 				f = f.push(c, args, link{target: in.CallTarget()})
-				in, r, sites = c.Fn.Entry.Previous(), args, c.Fn.Sites
+				in, r = c.Fn.Entry.Previous(), args
 				if m.Fuel -= c.Fn.Cost; m.Fuel <= 0 {
 					goto checkpoint
 				}
@@ -605,7 +608,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			{
 				target := f.target
 				f = f.below()
-				in, r, sites = f.pc.Previous(), f.regs, f.closure.Fn.Sites
+				in, r = f.pc.Previous(), f.regs
 				f.give(target, *x)
 			}
 			continue
@@ -643,7 +646,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		arithWithConst:
-			x, y, dst, mode = rb(r, in), k(sites, in), ra(r, in), uint8(in.C)
+			x, y, dst, mode = rb(r, in), k(in), ra(r, in), uint8(in.C)
 			goto arith
 		arithOfRegisters:
 			x, y, dst, mode = rb(r, in), rc(r, in), ra(r, in), uint8(in.Arg1)
@@ -681,7 +684,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			goto decided
 
 		compareWithConst:
-			y = sites.OfJump(in)
+			y = heap.ConstOfJump(in)
 			goto compare
 		compareRegisters:
 			y = rc(r, in)
@@ -763,6 +766,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		member: // read the name of site s from *x, without a good guess
+			// The search needs the processor's registers, so what it can spare is read again.
 			switch x.Kind() {
 			case heap.KindInstance, heap.KindClass:
 				class := x.ClassOrLayout()
@@ -791,7 +795,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 						goto general
 					}
 				}
-				for link := x.AsTable().Delegate(); link != nil; link = link.Delegate() {
+				for link := rb(f.regs, in).AsTable().Delegate(); link != nil; link = link.Delegate() {
 					if get := heap.MetaGet.Name().Bits(); !link.RulesOut(link.Candidate(get), get) {
 						goto general
 					}
@@ -799,18 +803,22 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			default:
 				goto general
 			}
-			if x.Is(s.Builtin) {
+			if s.Builtin == heap.KindNull && in.B == 0 {
+				n := f.closure.Root.Candidate(s.K.Bits())
+				if y = f.closure.Root.Variable(n); !n.HasName(s) {
+					goto general
+				}
+			} else if rb(f.regs, in).Is(s.Builtin) {
 				y = m.delegates[s.Builtin].Guessed(s).Value()
-			} else if n := f.closure.Root.Candidate(s.K.Bits()); n.HasName(s) && in.B == 0 && s.Builtin == heap.KindNull {
-				y = f.closure.Root.Variable(n)
 			} else {
 				goto general
 			}
-		found: // *y is the member of *x
+		found: // *y is the member of b
 			if y.MayBeWeak() {
 				goto general
 			}
-			rc(r, in).Copy(x)
+			r = f.regs
+			rc(r, in).Copy(rb(r, in))
 			ra(r, in).Copy(y)
 		}
 
@@ -819,19 +827,12 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 		goto settle
 	general:
 		f.pc, m.thread.frame = in.Next(), f
-		if m.SlowPaths--; m.SlowPaths < 0 {
-			m.PollSoon()
-		}
-		if m.stepwise {
-			err = m.thread.stepTraced(in)
-		} else {
-			err = m.thread.step(in)
+		if err = m.thread.step(in); err == nil && m.Fuel > 0 && !m.stepwise {
+			continue
 		}
 	settle:
-		if err != nil || m.Fuel <= 0 {
-			if result, done, err := m.settle(err); done {
-				return result, err
-			}
+		if result, done, err := m.settle(err); done {
+			return result, err
 		}
 	}
 }

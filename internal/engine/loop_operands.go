@@ -10,10 +10,10 @@ import (
 
 // ra, rb and rc return a word's registers, and k its constant.
 
-func ra(r *Value, in *ir.Word) *Value        { return r.At(in.A) }
-func rb(r *Value, in *ir.Word) *Value        { return r.At(in.B) }
-func rc(r *Value, in *ir.Word) *Value        { return r.At(in.C) }
-func k(sites *heap.Site, in *ir.Word) *Value { return &sites.Of(in).K }
+func ra(r *Value, in *ir.Word) *Value { return r.At(in.A) }
+func rb(r *Value, in *ir.Word) *Value { return r.At(in.B) }
+func rc(r *Value, in *ir.Word) *Value { return r.At(in.C) }
+func k(in *ir.Word) *Value            { return &heap.SiteOf(in).K }
 
 func ints(x, y *Value) bool    { return x.IsInt() && y.IsInt() }
 func floats(x, y *Value) bool  { return x.IsFloat() && y.IsFloat() }

@@ -11,7 +11,7 @@ func (t *Thread) locate(in *ir.Word, obj, key Value, root *heap.Table) *Value {
 	switch {
 	case t.m.Plain || key.IsLongText():
 	case key.Is(heap.KindString) && in.HasConst():
-		return t.m.quicken(in, t.frame.site(in), obj, root)
+		return t.m.quicken(in, heap.SiteOf(in), obj, root)
 	case obj.Is(heap.KindTable):
 		return obj.AsTable().Slot(key)
 	}

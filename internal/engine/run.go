@@ -2,10 +2,12 @@ package engine
 
 // run runs the machine until the latest entry frame returns.
 func (m *Machine) run() (Value, error) {
-	if m.accelerator != nil {
+	if m.Fuel <= 0 || m.stepwise {
+		return m.runAfter(nil)
+	} else if m.accelerator != nil {
 		if err := m.accelerator.Run(false); signalOf(err) == signalDone {
 			return m.takeResult(), nil
-		} else if err != nil {
+		} else if err != nil || m.stepwise {
 			return m.runAfter(err)
 		}
 	}
@@ -33,10 +35,11 @@ func (m *Machine) runAfter(err error) (Value, error) {
 }
 
 // settle deals with what the general path has returned, and with the limits. It
-// reports whether the run is over.
+// reports whether the run is over. If not, the machine is fit for the loop: while it
+// is stepwise, it runs from here.
 func (m *Machine) settle(err error) (result Value, done bool, _ error) {
 	for {
-		atCheckpoint := err == nil
+		atCheckpoint := err == nil && (m.Fuel <= 0 || m.SlowPaths < 0)
 		if atCheckpoint {
 			err = m.checkpoint()
 		}
@@ -47,11 +50,16 @@ func (m *Machine) settle(err error) (result Value, done bool, _ error) {
 		}
 		if signalOf(err) == signalDone {
 			return m.takeResult(), true, nil
-		} else if err != nil || m.accelerator == nil {
-			return Value{}, err != nil, err
+		} else if err != nil {
+			return Value{}, true, err
 		}
-		if err = m.accelerator.Run(atCheckpoint); err == nil {
+		if m.accelerator != nil {
+			err = m.accelerator.Run(atCheckpoint)
+		}
+		if err == nil && !m.stepwise {
 			return Value{}, false, nil
+		} else if err == nil {
+			err = m.stepTraced()
 		}
 	}
 }

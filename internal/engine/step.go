@@ -9,6 +9,17 @@ import (
 // the code; the loop is a short cut to it. The frame's pc is already past in.
 func (t *Thread) step(in *ir.Word) error { return generalForms[in.Opcode](t, in) }
 
+// advance moves past the next instruction, which is to take the general path.
+func (m *Machine) advance() *ir.Word {
+	f := m.thread.frame
+	in := f.pc
+	f.pc = in.Next()
+	if m.SlowPaths--; m.SlowPaths < 0 {
+		m.PollSoon()
+	}
+	return in
+}
+
 // generalForms is filled in by init, because its functions lead back to step.
 var generalForms [256]func(*Thread, *ir.Word) error
 
@@ -43,9 +54,9 @@ func (t *Thread) operands(in *ir.Word) (b, c Value) {
 	f := t.frame
 	switch {
 	case in.HasConst():
-		return *f.regs.At(in.B), f.closure.Fn.Sites.At(in.SiteOffset()).K
+		return *f.regs.At(in.B), heap.ConstOf(in)
 	case in.HasConstFirst():
-		return f.site(in).K, *f.regs.At(in.B)
+		return heap.SiteOf(in).K, *f.regs.At(in.B)
 	}
 	return *f.regs.At(in.B), *f.regs.At(in.C)
 }

@@ -56,7 +56,7 @@ func (t *Thread) newSlotOp(in *ir.Word) error {
 	obj, key := t.operands(in)
 	if in.Opcode == ir.NewSlotConst && obj.Is(heap.KindTable) && key.Is(heap.KindString) && !key.IsLongText() {
 		if n, position := obj.AsTable().Adopt(key); n != nil {
-			in.Opcode, t.frame.site(in).Guess = ir.NewSlotAgain, position
+			in.Opcode, heap.SiteOf(in).Guess = ir.NewSlotAgain, position
 		}
 	}
 	return t.newSlot(obj, key, t.load(in.A), false)
@@ -71,7 +71,7 @@ func (t *Thread) existsOp(in *ir.Word) error {
 // updateOp runs an OpUpdate or an OpPostfix.
 func (t *Thread) updateOp(in *ir.Word) (err error) {
 	obj, key := t.operands(in)
-	u, root := t.frame.site(in).Update, fallback(in, t.frame.closure.Root)
+	u, root := heap.SiteOf(in).Update, fallback(in, t.frame.closure.Root)
 	var variable *Value
 	old, isScalar := getScalar(obj, key)
 	if isScalar {

@@ -110,12 +110,13 @@ func (ts *tracers) thrown(t *Thread, e *Error) {
 	}
 }
 
-// stepTraced is step, after the tracers have had their look.
-func (t *Thread) stepTraced(in *ir.Word) error {
-	if t.m.tracer != nil {
-		for _, tracer := range t.m.tracer.stepping {
+// stepTraced runs the next instruction, after the tracers have had their look.
+func (m *Machine) stepTraced() error {
+	t, in := m.thread, m.advance()
+	if m.tracer != nil {
+		for _, tracer := range m.tracer.stepping {
 			if err := tracer.Step(t); err != nil {
-				return t.m.Stop(err)
+				return m.Stop(err)
 			}
 		}
 	}

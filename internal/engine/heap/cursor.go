@@ -24,14 +24,16 @@ func (v *Value) Span(n int) []Value { return unsafe.Slice(v, n) }
 // Position returns v's address.
 func (v *Value) Position() uintptr { return uintptr(unsafe.Pointer(v)) }
 
-// Of returns the site of a word that is no jump, in the table that starts at s.
-func (s *Site) Of(w *ir.Word) *Site { return (*Site)(unsafe.Add(unsafe.Pointer(s), uint32(w.Arg1))) }
+// SiteOf returns the site of a word that has one, and is no jump.
+func SiteOf(w *ir.Word) *Site { return (*Site)(unsafe.Add(unsafe.Pointer(w), uint32(w.Arg1))) }
 
-// OfJump returns the constant of a jump.
-func (s *Site) OfJump(w *ir.Word) *Value { return &s.At(w.JumpSiteOffset()).K }
+// ConstOfJump returns the constant of a jump that has one.
+func ConstOfJump(w *ir.Word) *Value {
+	return (*Value)(unsafe.Add(unsafe.Pointer(w), w.JumpSiteOffset()))
+}
 
-// At returns the site at an offset in the table that starts at s.
-func (s *Site) At(offset uintptr) *Site { return (*Site)(unsafe.Add(unsafe.Pointer(s), offset)) }
+// ConstOf returns the constant of any word that has one.
+func ConstOf(w *ir.Word) Value { return *(*Value)(unsafe.Add(unsafe.Pointer(w), w.SiteOffset())) }
 
 // IndexOf returns the index in s of the element that p points to.
 func IndexOf[T any](s []T, p *T) int {

@@ -21,7 +21,6 @@ type Function struct {
 	Bytes uintptr  // the same in bytes
 	Cost  int64    // steps for a call
 	Entry *ir.Word // the first of Code, or nil
-	Sites *Site    // the first of sites
 
 	Code    []ir.Word
 	Origins []int32 // for each of Code, its index in Proto.Code
@@ -40,7 +39,10 @@ type Function struct {
 	Compiled unsafe.Pointer
 	Heat     int32
 
-	sites    []Site
+	// consts keeps the constants of the sites alive. Those lie among the words, where
+	// Go's collector does not look.
+	consts   []Value
+	sites    int32
 	children []*Function
 }
 
@@ -88,7 +90,7 @@ func (fn *Function) Prepare(h *Heap) error {
 	if err != nil {
 		return err
 	}
-	if fn.sites, err = fn.makeSites(h, packed.Sites, l.Consts); err != nil {
+	if err = fn.fillSites(h, &packed, l.Consts); err != nil {
 		return err
 	}
 	if len(l.Records) > 0 {
@@ -100,36 +102,30 @@ func (fn *Function) Prepare(h *Heap) error {
 		}
 	}
 	fn.Code, fn.Origins, fn.Shared = packed.Words, packed.Origins, l.Shared
-	fn.Entry, fn.Sites = &fn.Code[0], unsafe.SliceData(fn.sites)
+	fn.Entry = &fn.Code[0]
 	if !fn.Proto.Variadic && !fn.Proto.Generator && fn.Successors == nil {
 		fn.Arity = len(fn.Proto.Params)
 	}
 	return nil
 }
 
-func (fn *Function) makeSites(h *Heap, from []ir.Site, consts []bytecode.Literal) ([]Site, error) {
-	if err := h.Reserve(budget.SizeOf(len(from), ir.SiteSize)); err != nil {
-		return nil, err
+func (fn *Function) fillSites(h *Heap, packed *ir.Packed, literals []bytecode.Literal) error {
+	if err := h.Reserve(budget.SizeOf(len(literals), ValueSize)); err != nil {
+		return err
 	}
-	sites, err := budget.Make[Site](&h.Budget, len(from), len(from))
-	var long map[int32]Value // the strings that Name would copy for each site
-	for i := 0; i < len(from) && err == nil; i++ {
-		s, k := &sites[i], from[i].K
-		if s.Update = from[i].Update; k == ir.NoConst {
+	consts, err := budget.Make[Value](&h.Budget, len(literals), len(literals))
+	for i := 0; i < len(packed.Sites) && err == nil; i++ {
+		s, k := (*Site)(unsafe.Pointer(&packed.Room[i*ir.SiteSize/ir.WordSize])), packed.Sites[i].K
+		if s.Update = packed.Sites[i].Update; k == ir.NoConst {
 			continue
 		}
-		if s.K = long[k]; s.K.IsNull() {
-			s.K, err = fn.Constant(h, consts[k])
+		if consts[k].IsNull() {
+			consts[k], err = fn.Constant(h, literals[k])
 		}
-		if len(consts[k].Text()) > budget.BytesPerStep/2 {
-			if long == nil {
-				long = make(map[int32]Value)
-			}
-			long[k] = s.K
-		}
-		err = cmp.Or(err, h.CheckContextAt(i))
+		s.K, err = consts[k], cmp.Or(err, h.CheckContextAt(i))
 	}
-	return sites, err
+	fn.consts, fn.sites = consts, int32(len(packed.Sites))
+	return err
 }
 
 // Constant returns the value of one of the function's constants.
@@ -141,13 +137,14 @@ func (fn *Function) Constant(h *Heap, k bytecode.Literal) (Value, error) {
 }
 
 func (fn *Function) size() int {
-	return functionSize + len(fn.Code)*(ir.WordSize+4) + len(fn.sites)*ir.SiteSize + (len(fn.children)+len(fn.Shapes))*pointerSize
+	return functionSize + len(fn.Code)*(ir.WordSize+4) + int(fn.sites)*ir.SiteSize + len(fn.consts)*ValueSize +
+		(len(fn.children)+len(fn.Shapes))*pointerSize
 }
 
 func (fn *Function) visit(v *Visitor) {
 	v.Fixed(fn.Unit.Value())
-	for i := 0; i < len(fn.sites) && v.Proceed(); i++ {
-		v.Fixed(fn.sites[i].K)
+	for i := 0; i < len(fn.consts) && v.Proceed(); i++ {
+		v.Fixed(fn.consts[i])
 	}
 	for _, child := range fn.children {
 		FixedObject(v, child)

@@ -15,7 +15,8 @@ import (
 )
 
 // A Site is an entry of a function's side table: a constant, and what an
-// instruction has learnt about the members of that name.
+// instruction has learnt about the members of that name. K never changes, since only
+// its copy in the function keeps it alive.
 type Site struct {
 	K     Value
 	Guess int32 // a position among nodes, fields or methods

@@ -36,11 +36,12 @@ type Listing struct {
 	liveness
 	indexes []int32 // scratch
 	sites   []Site
+	words   []Word
 }
 
 // maxFolded is the most instructions in a function that is folded. Longer ones
 // are data files that run once. A jump with a constant relies on it: see Word.
-const maxFolded = 20_000
+const maxFolded = 16_000
 
 // Lower makes l the private code of a verified proto. It fails only when b stops it.
 func (l *Listing) Lower(b *budget.Budget, p *bytecode.Proto, options Options) error {

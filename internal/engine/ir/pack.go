@@ -1,6 +1,9 @@
 package ir
 
-import "github.com/filbert-vm/filbert/bytecode"
+import (
+	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+)
 
 // A Site is an entry of a function's side table, before its constant is a value.
 type Site struct {
@@ -39,24 +42,32 @@ type Packed struct {
 	Words   []Word  // with a guard before the first, and another as the last
 	Origins []int32 // of each word
 	Sites   []Site  // good until the listing is used again
+	Room    []Word  // for the sites, where the words expect them
 }
 
 // Pack returns the listing as words. It fails only when the budget stops it.
 func (l *Listing) Pack() (Packed, error) {
 	n := len(l.Code)
-	words, origins := zeroed[Word](l, nil, n+2), zeroed[int32](l, nil, n+1)
-	l.sites, l.indexes = zeroed(l, l.sites, n)[:0], zeroed(l, l.indexes, len(l.Consts))
+	l.words, l.sites, l.indexes = zeroed(l, l.words, n), zeroed(l, l.sites, n)[:0], zeroed(l, l.indexes, len(l.Consts))
 	for i := 0; i < n && l.proceed(i); i++ {
-		words[1+i], origins[i] = l.pack(i), l.Code[i].Origin
+		l.words[i] = l.pack(i)
+	}
+	size := budget.SizeOf(n+2, WordSize) + budget.SizeOf(len(l.sites), SiteSize)
+	if l.err == nil {
+		l.err = l.budget.Reserve(size)
+	}
+	block, origins := zeroed[Word](l, nil, size/WordSize), zeroed[int32](l, nil, n+1)
+	for i := 0; i < n && l.proceed(i); i++ {
+		block[1+i], origins[i] = l.words[i], l.Code[i].Origin
 	}
 	for i := 0; i < n && !l.options.Plain && l.proceed(i); i++ {
-		fuse(&words[1+i])
+		fuse(&block[1+i])
 	}
 	if l.err != nil {
 		return Packed{}, l.err
 	}
 	origins[n] = origins[n-1]
-	return Packed{words[1:], origins, l.sites}, nil
+	return Packed{block[1 : n+2], origins, l.sites, block[n+2:]}, nil
 }
 
 func (in *Instr) format() format {
@@ -84,7 +95,7 @@ func (l *Listing) pack(i int) Word {
 	w := Word{Arg1: in.X, Opcode: l.opcode(in), A: slot(in.A), B: slot(in.B), C: slot(in.C)}
 	format := in.format()
 	if format != registers || in.Op == OpUpdate || in.Op == OpPostfix {
-		w.Arg1 = l.site(in) * SiteSize
+		w.Arg1 = int32((len(l.Code)+1-i)*WordSize) + l.site(in)*SiteSize
 	}
 	setMode := func(mode uint8) {
 		if format == registers {

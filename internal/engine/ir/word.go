@@ -7,7 +7,8 @@ import "unsafe"
 
 // A Word is an instruction as the loop runs it. The registers are in A, B and C.
 // An operand that its op lacks makes room for another, as [Listing.Pack] shows.
-// Constants and caches are in a side table of sites.
+// Constants and caches are in a side table of sites. That follows the words in one
+// allocation, so the loop needs no register to find it.
 type Word struct {
 	Arg1    int32 // a count, the distance of a jump, or the offset of a site
 	Opcode  Opcode
@@ -42,7 +43,7 @@ func (w *Word) HasConst() bool { return opcodes[w.Opcode].format >= constC }
 // HasConstFirst reports whether the word's constant comes before the operand in B.
 func (w *Word) HasConstFirst() bool { return opcodes[w.Opcode].format == constB }
 
-// SiteOffset returns the distance in bytes of the word's site from the first.
+// SiteOffset returns the distance in bytes from the word to its site.
 func (w *Word) SiteOffset() uintptr {
 	if opcodes[w.Opcode].format == constJump {
 		return w.JumpSiteOffset()

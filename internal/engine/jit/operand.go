@@ -23,7 +23,7 @@ func (o operand) kind() heap.Kind { return o.seen.Kind() }
 func (t *trace) operand(r ir.Reg) operand {
 	switch r {
 	case ir.Const:
-		return constant(t.call.fn.source.Sites.At(t.pc().SiteOffset()).K)
+		return constant(heap.ConstOf(t.pc()))
 	case ir.NoReg:
 		return constant(heap.Value{})
 	}
