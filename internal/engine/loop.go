@@ -9,20 +9,21 @@ import (
 	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
-// loop is the dispatch loop, compiled once for each number model.
+// loop is the dispatch loop, compiled once for each number model. It returns where
+// the result is once an entry frame has returned, or else nil and what is to be settled.
 //
 // Each case runs the common case of one opcode and continues. Otherwise it
 // changes nothing and leaves the switch, and step runs the instruction in full.
 // Work that several cases share is in the labelled blocks after the switch.
 //
-// Three rules keep it fast, and loop_test.go checks them. The inner loop calls
+// Three rules keep it fast, and loop_code_test.go checks them. The inner loop calls
 // only what Go inlines, since a real call would make every case spill its
 // registers. The function stays small enough for Go to inline into it at all. And
 // the few machine instructions that dispatch lie within one block of 32 bytes, so
 // wherever the linker puts the function they share a cache line.
 //
 //nolint:gocritic // if-else chains here are ordered by how often they hold
-func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) {
+func loop[I constraints.Signed, F constraints.Float](m *Machine) (*Value, error) {
 	for {
 		f := m.thread.frame
 		in, r := f.pc, f.regs
@@ -30,9 +31,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 		var s *heap.Site
 		var mode uint8 // an operator or an order
 		var outcome ir.Order
-		var err error
 		if m.SlowPaths--; m.SlowPaths < 0 {
-			goto settle
+			return nil, nil
 		}
 		for in = in.Previous(); ; {
 			in = in.Advance()
@@ -41,154 +41,154 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto general
 			case ir.Line:
 			case ir.Load:
-				ra(r, in).Copy(k(in))
+				r.At(in.A).Copy(heap.K(in))
 			case ir.LoadNulls:
 				for i := range int(in.Arg1) {
-					ra(r, in).Plus(i).Set(Value{})
+					r.At(in.A).Plus(i).Set(Value{})
 				}
 			case ir.MoveMove:
-				ra(r, in).Copy(rb(r, in))
+				r.At(in.A).Copy(r.At(in.B))
 				in = in.Next()
 				fallthrough
 			case ir.Move:
-				ra(r, in).Copy(rb(r, in))
+				r.At(in.A).Copy(r.At(in.B))
 			case ir.Root:
-				ra(r, in).Set(f.closure.Root.Value())
+				r.At(in.A).Set(f.closure.Root.Value())
 			case ir.Base:
 				if f.closure.Base == nil {
 					goto general
 				}
-				ra(r, in).Set(f.closure.Base.Value())
+				r.At(in.A).Set(f.closure.Base.Value())
 			case ir.GetOuter:
-				ra(r, in).Copy(f.closure.Captured(int(in.Arg1)))
+				r.At(in.A).Copy(f.closure.Captured(int(in.Arg1)))
 			case ir.SetOuter:
-				f.closure.Captured(int(in.Arg1)).Copy(rb(r, in))
+				f.closure.Captured(int(in.Arg1)).Copy(r.At(in.B))
 			case ir.Append:
-				if x = rb(r, in); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(rc(r, in)) {
+				if x = r.At(in.B); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(r.At(in.C)) {
 					goto general
 				}
 			case ir.AppendConst:
-				if x = rb(r, in); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(k(in)) {
+				if x = r.At(in.B); !x.Is(heap.KindArray) || !x.AsArray().TryAppend(heap.K(in)) {
 					goto general
 				}
 
 			case ir.Add:
-				if x, y = rb(r, in), rc(r, in); ints(x, y) {
-					ra(r, in).SetInt(int64(I(x.Bits() + y.Bits())))
+				if x, y = r.At(in.B), r.At(in.C); ints(x, y) {
+					r.At(in.A).SetInt(int64(I(x.Bits() + y.Bits())))
 				} else if floats(x, y) {
-					ra(r, in).SetFloat(float64(F(x.AsFloat() + y.AsFloat())))
+					r.At(in.A).SetFloat(float64(F(x.AsFloat() + y.AsFloat())))
 				} else {
 					goto arithOfRegisters
 				}
 			case ir.Sub:
-				if x, y = rb(r, in), rc(r, in); ints(x, y) {
-					ra(r, in).SetInt(int64(I(x.Bits() - y.Bits())))
+				if x, y = r.At(in.B), r.At(in.C); ints(x, y) {
+					r.At(in.A).SetInt(int64(I(x.Bits() - y.Bits())))
 				} else if floats(x, y) {
-					ra(r, in).SetFloat(float64(F(x.AsFloat() - y.AsFloat())))
+					r.At(in.A).SetFloat(float64(F(x.AsFloat() - y.AsFloat())))
 				} else {
 					goto arithOfRegisters
 				}
 			case ir.Mul:
-				if x, y = rb(r, in), rc(r, in); ints(x, y) {
-					ra(r, in).SetInt(int64(I(x.Bits() * y.Bits())))
+				if x, y = r.At(in.B), r.At(in.C); ints(x, y) {
+					r.At(in.A).SetInt(int64(I(x.Bits() * y.Bits())))
 				} else if floats(x, y) {
-					ra(r, in).SetFloat(float64(F(x.AsFloat() * y.AsFloat())))
+					r.At(in.A).SetFloat(float64(F(x.AsFloat() * y.AsFloat())))
 				} else {
 					goto arithOfRegisters
 				}
 			case ir.Arith:
 				goto arithOfRegisters
 			case ir.AddInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(I(x.Bits() + k(in).Bits())))
+				r.At(in.A).SetInt(int64(I(x.Bits() + heap.K(in).Bits())))
 			case ir.SubInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(I(x.Bits() - k(in).Bits())))
+				r.At(in.A).SetInt(int64(I(x.Bits() - heap.K(in).Bits())))
 			case ir.MulInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(I(x.Bits() * k(in).Bits())))
+				r.At(in.A).SetInt(int64(I(x.Bits() * heap.K(in).Bits())))
 			case ir.ModInt:
-				if x = rb(r, in); !x.IsInt() || x.AsInt() < 0 {
+				if x = r.At(in.B); !x.IsInt() || x.AsInt() < 0 {
 					goto arithWithConst
 				}
-				ra(r, in).SetInt(int64(x.Bits() % k(in).Bits()))
+				r.At(in.A).SetInt(int64(x.Bits() % heap.K(in).Bits()))
 			case ir.ArithConst:
 				goto arithWithConst
 			case ir.ConstArith:
-				x, y, dst, mode = k(in), rb(r, in), ra(r, in), uint8(in.C)
+				x, y, dst, mode = heap.K(in), r.At(in.B), r.At(in.A), uint8(in.C)
 				goto arith
 			case ir.AndInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				ra(r, in).SetInt(int64(x.Bits() & k(in).Bits()))
+				r.At(in.A).SetInt(int64(x.Bits() & heap.K(in).Bits()))
 			case ir.ShiftRightInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				ra(r, in).SetInt(x.AsInt() >> (k(in).Bits() & 31))
+				r.At(in.A).SetInt(x.AsInt() >> (heap.K(in).Bits() & 31))
 			case ir.Bitwise:
-				x, y, mode = rb(r, in), rc(r, in), uint8(in.Arg1)
+				x, y, mode = r.At(in.B), r.At(in.C), uint8(in.Arg1)
 				goto bits
 			case ir.BitwiseConst:
-				x, y, mode = rb(r, in), k(in), uint8(in.C)
+				x, y, mode = r.At(in.B), heap.K(in), uint8(in.C)
 				goto bits
 			case ir.ConstBitwise:
-				x, y, mode = k(in), rb(r, in), uint8(in.C)
+				x, y, mode = heap.K(in), r.At(in.B), uint8(in.C)
 				goto bits
 			case ir.PostIncrement:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
-				ra(r, in).Copy(x)
+				r.At(in.A).Copy(x)
 				fallthrough
 			case ir.Increment:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
 				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
 			case ir.Negate:
-				if x = rb(r, in); x.IsInt() {
-					ra(r, in).SetInt(int64(-I(x.Bits())))
+				if x = r.At(in.B); x.IsInt() {
+					r.At(in.A).SetInt(int64(-I(x.Bits())))
 				} else if x.IsFloat() {
-					ra(r, in).SetFloat(-x.AsFloat())
+					r.At(in.A).SetFloat(-x.AsFloat())
 				} else {
 					goto general
 				}
 			case ir.Not:
-				ra(r, in).SetBool(!rb(r, in).Truth())
+				r.At(in.A).SetBool(!r.At(in.B).Truth())
 			case ir.ThreeWay:
-				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
+				if x, y = r.At(in.B), r.At(in.C); !ints(x, y) {
 					goto general
 				}
-				ra(r, in).SetInt(int64(intOrder(x, y)>>1) - 1)
+				r.At(in.A).SetInt(int64(intOrder(x, y)>>1) - 1)
 			case ir.InstanceOf:
-				if x, y = rb(r, in), rc(r, in); !x.Is(heap.KindInstance) || x.AsInstance().Layout() != y.AsClass() {
+				if x, y = r.At(in.B), r.At(in.C); !x.Is(heap.KindInstance) || x.AsInstance().Layout() != y.AsClass() {
 					goto general
 				}
-				ra(r, in).SetBool(true)
+				r.At(in.A).SetBool(true)
 			case ir.TypeOf:
-				if x = rb(r, in); x.MayHaveMetamethods() {
+				if x = r.At(in.B); x.MayHaveMetamethods() {
 					goto general
 				}
-				ra(r, in).Set(x.Kind().Name())
+				r.At(in.A).Set(x.Kind().Name())
 			case ir.Equals:
-				y = rc(r, in)
+				y = r.At(in.C)
 				goto equality
 			case ir.EqualsConst:
-				y = k(in)
+				y = heap.K(in)
 				goto equality
 			case ir.Compare:
-				y = rc(r, in)
+				y = r.At(in.C)
 				goto compare
 			case ir.CompareConst:
-				y = k(in)
+				y = heap.K(in)
 				goto compare
 
 			case ir.Jump:
@@ -199,7 +199,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto checkpoint
 				}
 			case ir.IncrementLoop:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
 				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
@@ -211,13 +211,13 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto checkpoint
 				}
 				in = in.Next()
-				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
+				if x, y = r.At(in.B), r.At(in.C); !ints(x, y) {
 					goto compareRegisters
 				} else if intOrder(x, y)&in.JumpOrder() != 0 {
 					in = in.Jump()
 				}
 			case ir.IncrementLoopInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto general
 				}
 				x.ChangeInt(int64(I(x.Bits()) + I(in.Arg1)))
@@ -229,39 +229,39 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto checkpoint
 				}
 				in = in.Next()
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto compareWithConst
-				} else if intOrder(x, heap.ConstOfJump(in))&in.JumpOrder() != 0 {
+				} else if intOrder(x, heap.JumpK(in))&in.JumpOrder() != 0 {
 					in = in.ConstJump()
 				}
 			case ir.JumpIfFalse: // Truth is written out, or Go would compute a bool and then test it
-				if x = rb(r, in); x.Bits() == 0 || x.Bits() == heap.NegativeZero && x.IsFloat() {
+				if x = r.At(in.B); x.Bits() == 0 || x.Bits() == heap.NegativeZero && x.IsFloat() {
 					in = in.Jump()
 				}
 			case ir.JumpIfTrue:
-				if x = rb(r, in); x.Bits() != 0 && (x.Bits() != heap.NegativeZero || !x.IsFloat()) {
+				if x = r.At(in.B); x.Bits() != 0 && (x.Bits() != heap.NegativeZero || !x.IsFloat()) {
 					in = in.Jump()
 				}
 			case ir.And, ir.Or:
-				if x = rb(r, in); x.Truth() == (in.Opcode == ir.Or) {
-					ra(r, in).Copy(x)
+				if x = r.At(in.B); x.Truth() == (in.Opcode == ir.Or) {
+					r.At(in.A).Copy(x)
 					in = in.Jump()
 				}
 			case ir.JumpEquals:
-				y = rc(r, in)
+				y = r.At(in.C)
 				goto equality
 			case ir.JumpEqualsConst:
-				y = heap.ConstOfJump(in)
+				y = heap.JumpK(in)
 				goto equality
 			case ir.JumpIfConst:
-				if x, y = rb(r, in), heap.ConstOfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+				if x, y = r.At(in.B), heap.JumpK(in); x.Bits() != y.Bits() && !x.IsFloat() {
 					break
 				} else if *x != *y {
 					goto equality
 				}
 				in = in.ConstJump()
 			case ir.JumpUnlessConst:
-				if x, y = rb(r, in), heap.ConstOfJump(in); x.Bits() != y.Bits() && !x.IsFloat() {
+				if x, y = r.At(in.B), heap.JumpK(in); x.Bits() != y.Bits() && !x.IsFloat() {
 					in = in.ConstJump()
 				} else if *x != *y {
 					goto equality
@@ -269,25 +269,25 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case ir.JumpCompare:
 				goto compareRegisters
 			case ir.JumpLess:
-				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
+				if x, y = r.At(in.B), r.At(in.C); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() < y.AsInt() {
 					in = in.Jump()
 				}
 			case ir.JumpNotLess:
-				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
+				if x, y = r.At(in.B), r.At(in.C); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() >= y.AsInt() {
 					in = in.Jump()
 				}
 			case ir.JumpGreater:
-				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
+				if x, y = r.At(in.B), r.At(in.C); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() > y.AsInt() {
 					in = in.Jump()
 				}
 			case ir.JumpNotGreater:
-				if x, y = rb(r, in), rc(r, in); !ints(x, y) {
+				if x, y = r.At(in.B), r.At(in.C); !ints(x, y) {
 					goto compare
 				} else if x.AsInt() <= y.AsInt() {
 					in = in.Jump()
@@ -295,27 +295,27 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			case ir.JumpCompareConst:
 				goto compareWithConst
 			case ir.JumpLessInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() < heap.ConstOfJump(in).AsInt() {
+				} else if x.AsInt() < heap.JumpK(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpNotLessInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() >= heap.ConstOfJump(in).AsInt() {
+				} else if x.AsInt() >= heap.JumpK(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpGreaterInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() > heap.ConstOfJump(in).AsInt() {
+				} else if x.AsInt() > heap.JumpK(in).AsInt() {
 					in = in.ConstJump()
 				}
 			case ir.JumpNotGreaterInt:
-				if x = rb(r, in); !x.IsInt() {
+				if x = r.At(in.B); !x.IsInt() {
 					goto compareWithConst
-				} else if x.AsInt() <= heap.ConstOfJump(in).AsInt() {
+				} else if x.AsInt() <= heap.JumpK(in).AsInt() {
 					in = in.ConstJump()
 				}
 
@@ -327,7 +327,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				in = in.Next()
 				fallthrough
 			case ir.ForEach:
-				x, dst = rb(r, in), ra(r, in)
+				x, dst = r.At(in.B), r.At(in.A)
 				position := dst.Plus(2)
 				i := position.Bits()
 				if !position.IsInt() && !position.IsNull() {
@@ -370,114 +370,114 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				position.SetInt(int64(i + 1))
 				in = in.Next()
 			case ir.PostForEach:
-				if x = rb(r, in); !x.Is(heap.KindGenerator) || (*Generator)(x.Pointer()).dead {
+				if x = r.At(in.B); !x.Is(heap.KindGenerator) || (*Generator)(x.Pointer()).dead {
 					goto general
 				}
 
 			case ir.GetInt:
-				y = k(in)
+				y = heap.K(in)
 				goto index
 			case ir.GetIndex:
-				y = rc(r, in)
+				y = r.At(in.C)
 				goto index
 			case ir.SetInt:
-				x, y = rb(r, in), k(in)
+				x, y = r.At(in.B), heap.K(in)
 				goto setIndex
 			case ir.LoadSetIndex:
-				ra(r, in).Copy(k(in))
+				r.At(in.A).Copy(heap.K(in))
 				in = in.Next()
 				fallthrough
 			case ir.SetIndex:
-				x, y = rb(r, in), rc(r, in)
+				x, y = r.At(in.B), r.At(in.C)
 				goto setIndex
 			case ir.UpdateInt:
 				s = heap.SiteOf(in)
 				y = &s.K
 				goto updateIndex
 			case ir.UpdateIndex:
-				s, y = heap.SiteOf(in), rc(r, in)
+				s, y = heap.SiteOf(in), r.At(in.C)
 				goto updateIndex
 			case ir.NewSlotConst:
-				y = k(in)
+				y = heap.K(in)
 				goto newSlot
 			case ir.NewSlot:
-				y = rc(r, in)
+				y = r.At(in.C)
 				goto newSlot
 			case ir.ExistsConst:
-				y = k(in)
+				y = heap.K(in)
 				goto exists
 			case ir.Exists:
-				y = rc(r, in)
+				y = r.At(in.C)
 				goto exists
 
 			case ir.GetField:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasField(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasField(s) {
 					goto member
 				}
 				if y = x.Field(s); y.MayBeWeak() {
-					goto general
+					goto weak
 				}
-				ra(r, in).Copy(y)
+				r.At(in.A).Copy(y)
 			case ir.GetSlot:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasSlot(s) {
 					goto member
 				}
 				if y = x.Slot(s); y.MayBeWeak() {
-					goto general
+					goto weak
 				}
-				ra(r, in).Copy(y)
+				r.At(in.A).Copy(y)
 			case ir.MethodOfClass:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasMethod(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasMethod(s) {
 					goto member
 				}
 				y = x.AsInstance().Layout().Method(s.Guess)
-				rc(r, in).Copy(x)
-				ra(r, in).Copy(y)
+				r.At(in.C).Copy(x)
+				r.At(in.A).Copy(y)
 			case ir.MethodSlot:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasSlot(s) {
 					goto member
 				}
 				if y = x.Slot(s); y.MayBeWeak() {
 					goto general
 				}
-				rc(r, in).Copy(x)
-				ra(r, in).Copy(y)
+				r.At(in.C).Copy(x)
+				r.At(in.A).Copy(y)
 			case ir.MethodLenCall:
-				if n := rb(r, in).SequenceLength(); n >= 0 {
-					ra(r, in).SetInt(int64(n))
+				if n := r.At(in.B).SequenceLength(); n >= 0 {
+					r.At(in.A).SetInt(int64(n))
 					in = in.Next()
 					goto charge
 				}
 				fallthrough
 			case ir.MethodBuiltin:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.Is(s.Builtin) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.Is(s.Builtin) {
 					goto member
 				}
 				y = m.delegates[s.Builtin].Guessed(s).Value()
-				rc(r, in).Copy(x)
-				ra(r, in).Copy(y)
+				r.At(in.C).Copy(x)
+				r.At(in.A).Copy(y)
 			case ir.GetMember, ir.MethodMember:
-				x, s = rb(r, in), heap.SiteOf(in)
+				x, s = r.At(in.B), heap.SiteOf(in)
 				goto member
 			case ir.SetField:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasField(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasField(s) {
 					goto general
 				}
-				x.Field(s).Copy(ra(r, in))
+				x.Field(s).Copy(r.At(in.A))
 			case ir.SetSlot, ir.NewSlotAgain:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasSlot(s) {
 					y = &s.K
 					goto setEntry
 				}
-				x.Slot(s).Copy(ra(r, in))
+				x.Slot(s).Copy(r.At(in.A))
 			case ir.UpdateField:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasField(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasField(s) {
 					goto general
 				}
 				dst = x.Field(s)
 				goto update
 			case ir.UpdateSlot:
-				if x, s = rb(r, in), heap.SiteOf(in); !x.HasSlot(s) {
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasSlot(s) {
 					y = &s.K
 					goto updateIndex
 				}
@@ -485,17 +485,17 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto update
 
 			case ir.LoadCall:
-				ra(r, in).Copy(k(in))
+				r.At(in.A).Copy(heap.K(in))
 				in = in.Next()
 				goto call
 			case ir.MoveCall:
-				ra(r, in).Copy(rb(r, in))
+				r.At(in.A).Copy(r.At(in.B))
 				in = in.Next()
 				goto call
 			case ir.Call:
 				goto call
 			case ir.TailCall:
-				if x = rb(r, in); !x.Is(heap.KindClosure) {
+				if x = r.At(in.B); !x.Is(heap.KindClosure) {
 					goto intrinsic
 				}
 				c := x.AsClosure()
@@ -503,17 +503,17 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					goto general
 				}
 				for i := range int(in.Arg1) {
-					r.Plus(i).Copy(rc(r, in).Plus(i))
+					r.Plus(i).Copy(r.At(in.C).Plus(i))
 				}
 				f.closure, in = c, c.Fn.Entry.Previous()
 				if m.Fuel -= c.Fn.Cost; m.Fuel <= 0 {
 					goto checkpoint
 				}
 			case ir.ReturnConst:
-				x = k(in)
+				x = heap.K(in)
 				goto leave
 			case ir.Return:
-				x = rb(r, in)
+				x = r.At(in.B)
 				goto leave
 			case ir.PushTrap:
 				if !m.thread.tryPushTrap(f, in) {
@@ -529,8 +529,8 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		call:
-			if x = rb(r, in); x.Is(heap.KindClosure) {
-				c, args := x.AsClosure(), rc(r, in)
+			if x = r.At(in.B); x.Is(heap.KindClosure) {
+				c, args := x.AsClosure(), r.At(in.C)
 				if f == m.thread.lastFrame || !m.thread.fits(c.Fn, in.Arg1, args) {
 					goto general
 				}
@@ -552,7 +552,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			{
 				var result Value
 				// last is the argument of a function, or the this of a method.
-				switch this, last := rc(r, in), rc(r, in).Plus(int(in.Arg1)-1); (*Native)(x.Pointer()).intrinsic(in.Arg1, this) {
+				switch this, last := r.At(in.C), r.At(in.C).Plus(int(in.Arg1)-1); (*Native)(x.Pointer()).intrinsic(in.Arg1, this) {
 				case IntrinsicLen:
 					result = heap.Int(int64(this.Length()))
 				case IntrinsicAppend:
@@ -602,7 +602,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				}
 				if m.thread.pinned--; f.flags&frameEntry != 0 {
 					m.thread.frame = f.below()
-					return *x, nil
+					return x, nil
 				}
 			}
 			{
@@ -614,7 +614,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			continue
 
 		updateIndex: // update b[*y]
-			if x = rb(r, in); x.HasItem(y) {
+			if x = r.At(in.B); x.HasItem(y) {
 				dst = x.Item(y)
 			} else if !x.Is(heap.KindTable) || y.IsNull() {
 				goto general
@@ -640,16 +640,16 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 					result = dst.AsInt()
 				}
 				if s.Update.Kind != ir.ByDelta {
-					ra(r, in).SetInt(result)
+					r.At(in.A).SetInt(result)
 				}
 			}
 			continue
 
 		arithWithConst:
-			x, y, dst, mode = rb(r, in), k(in), ra(r, in), uint8(in.C)
+			x, y, dst, mode = r.At(in.B), heap.K(in), r.At(in.A), uint8(in.C)
 			goto arith
 		arithOfRegisters:
-			x, y, dst, mode = rb(r, in), rc(r, in), ra(r, in), uint8(in.Arg1)
+			x, y, dst, mode = r.At(in.B), r.At(in.C), r.At(in.A), uint8(in.Arg1)
 		arith: // *dst = *x mode *y
 			if op := ir.OperatorIn(mode); ints(x, y) {
 				if op >= ir.Divide && y.AsInt() <= 0 {
@@ -667,11 +667,11 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			if !ints(x, y) {
 				goto general
 			}
-			ra(r, in).SetInt(int64(I(bitwise(ir.Operator(mode), x.Bits(), y.Bits(), widthOf[I]()))))
+			r.At(in.A).SetInt(int64(I(bitwise(ir.Operator(mode), x.Bits(), y.Bits(), widthOf[I]()))))
 			continue
 
 		equality: // of b and *y
-			x, outcome = rb(r, in), ir.Greater
+			x, outcome = r.At(in.B), ir.Greater
 			if x.IsFloat() || y.IsFloat() {
 				if numbers(x, y) && toFloat[F](x) == toFloat[F](y) {
 					outcome = ir.Equal
@@ -684,12 +684,12 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			goto decided
 
 		compareWithConst:
-			y = heap.ConstOfJump(in)
+			y = heap.JumpK(in)
 			goto compare
 		compareRegisters:
-			y = rc(r, in)
+			y = r.At(in.C)
 		compare: // b with *y
-			if x = rb(r, in); ints(x, y) {
+			if x = r.At(in.B); ints(x, y) {
 				outcome = intOrder(x, y)
 			} else if !numbers(x, y) {
 				goto general
@@ -704,24 +704,24 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			}
 		decided: // store or jump by outcome
 			if in.Opcode < ir.Jump {
-				ra(r, in).SetBool(outcome&in.Order() != 0)
+				r.At(in.A).SetBool(outcome&in.Order() != 0)
 			} else if outcome&in.JumpOrder() != 0 {
 				in = in.Plus(in.Distance())
 			}
 			continue
 
 		newSlot: // b[*y] <- a
-			if x = rb(r, in); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
+			if x = r.At(in.B); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
 				goto general
 			} else if dst = x.AsTable().TryAdd(y); dst != nil {
-				dst.Copy(ra(r, in))
+				dst.Copy(r.At(in.A))
 				continue
 			} else if in.Opcode == ir.NewSlotConst {
 				goto general
 			}
 		setIndex: // (*x)[*y] = a
 			if x.HasItem(y) {
-				x.Item(y).Copy(ra(r, in))
+				x.Item(y).Copy(r.At(in.A))
 				continue
 			}
 		setEntry: // the same, if *x is a table that has the key
@@ -730,27 +730,27 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			} else if n := x.AsTable().Candidate(y.Bits()); !n.Holds(y) {
 				goto general
 			} else {
-				x.AsTable().Variable(n).Copy(ra(r, in))
+				x.AsTable().Variable(n).Copy(r.At(in.A))
 			}
 			continue
 
 		exists: // a = *y in b
-			if x = rb(r, in); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
+			if x = r.At(in.B); !x.Is(heap.KindTable) || !y.IsSimpleKey() {
 				goto general
 			} else if n := x.AsTable().Candidate(y.Bits()); n.Holds(y) {
-				ra(r, in).SetBool(true)
+				r.At(in.A).SetBool(true)
 			} else if x.AsTable().RulesOut(n, y.Bits()) {
-				ra(r, in).SetBool(false)
+				r.At(in.A).SetBool(false)
 			} else {
 				goto general
 			}
 			continue
 
 		index: // a = b[*y]
-			if x = rb(r, in); x.HasItem(y) {
+			if x = r.At(in.B); x.HasItem(y) {
 				y = x.Item(y)
 			} else if x.Is(heap.KindString) && y.IsInt() && y.Bits() < uint64(x.TextLen()) {
-				ra(r, in).SetInt(x.Char(y.Bits()))
+				r.At(in.A).SetInt(x.Char(y.Bits()))
 				continue
 			} else if !x.Is(heap.KindTable) || y.IsNull() {
 				goto general
@@ -759,10 +759,15 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 			} else {
 				y = x.AsTable().Variable(n)
 			}
-			if y.MayBeWeak() {
+			if !y.MayBeWeak() {
+				r.At(in.A).Copy(y)
+				continue
+			}
+		weak: // a = what *y refers to
+			if y = y.QuickTarget(); y == nil {
 				goto general
 			}
-			ra(r, in).Copy(y)
+			r.At(in.A).Copy(y)
 			continue
 
 		member: // read the name of site s from *x, without a good guess
@@ -795,7 +800,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 						goto general
 					}
 				}
-				for link := rb(f.regs, in).AsTable().Delegate(); link != nil; link = link.Delegate() {
+				for link := f.regs.At(in.B).AsTable().Delegate(); link != nil; link = link.Delegate() {
 					if get := heap.MetaGet.Name().Bits(); !link.RulesOut(link.Candidate(get), get) {
 						goto general
 					}
@@ -808,7 +813,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				if y = f.closure.Root.Variable(n); !n.HasName(s) {
 					goto general
 				}
-			} else if rb(f.regs, in).Is(s.Builtin) {
+			} else if f.regs.At(in.B).Is(s.Builtin) {
 				y = m.delegates[s.Builtin].Guessed(s).Value()
 			} else {
 				goto general
@@ -818,21 +823,17 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (Value, error) 
 				goto general
 			}
 			r = f.regs
-			rc(r, in).Copy(rb(r, in))
-			ra(r, in).Copy(y)
+			r.At(in.C).Copy(r.At(in.B))
+			r.At(in.A).Copy(y)
 		}
 
 	checkpoint: // the fuel has run out after in
 		f.pc, m.thread.frame = in.Next(), f
-		goto settle
+		return nil, nil
 	general:
 		f.pc, m.thread.frame = in.Next(), f
-		if err = m.thread.step(in); err == nil && m.Fuel > 0 && !m.stepwise {
-			continue
-		}
-	settle:
-		if result, done, err := m.settle(err); done {
-			return result, err
+		if err := m.thread.step(in); err != nil || m.Fuel <= 0 || m.stepwise {
+			return nil, err
 		}
 	}
 }

@@ -2,9 +2,6 @@ package engine_test
 
 import (
 	"fmt"
-	"os"
-	"os/exec"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -65,33 +62,5 @@ func TestHotPathsDoNotAllocate(t *testing.T) {
 	}
 	if few, many := allocations(10), allocations(10_000); many > few+5 {
 		t.Errorf("%v allocations in 10 turns, and %v in 10,000", few, many)
-	}
-}
-
-// TestLoopMakesNoCalls fails if one of the loop's helpers is no longer inlined,
-// or if the loop has grown so large that Go inlines nothing into it.
-func TestLoopMakesNoCalls(t *testing.T) {
-	if _, err := exec.LookPath("go"); err != nil {
-		t.Skip(err)
-	}
-	build := exec.Command("go", "build", "-gcflags=-S", ".")
-	build.Env = append(os.Environ(), "GOOS=linux", "GOARCH=amd64", "GOFLAGS=")
-	listing := string(must(build.CombinedOutput())(t))
-	_, loop, found := strings.Cut(listing, "engine.loop[go.shape.int64,go.shape.float32] STEXT")
-	if !found {
-		t.Fatal("the loop is not in the compiler's listing")
-	}
-	loop, _, _ = strings.Cut(loop, " STEXT")
-	allowed := regexp.MustCompile(`^runtime\.(gcWriteBarrier|panic|morestack)|\.(settle|stepTraced)\(|^\w+$`)
-	var indirect int
-	for _, call := range regexp.MustCompile(`\tCALL\t(\S+)`).FindAllStringSubmatch(loop, -1) {
-		if !allowed.MatchString(call[1]) {
-			t.Errorf("the loop calls %s", call[1])
-		} else if !strings.Contains(call[1], "(") {
-			indirect++
-		}
-	}
-	if indirect != 1 {
-		t.Errorf("the loop makes %d indirect calls, want only the one of step", indirect)
 	}
 }

@@ -100,7 +100,7 @@ func bitwise(op ir.Operator, x, y uint64, width uint64) uint64 {
 	case ir.ShiftRight:
 		return uint64(int64(x) >> count)
 	}
-	return x & (math.MaxUint64 >> (-width & 63)) >> count
+	return x << (-width & 63) >> (-width & 63) >> count
 }
 
 func (m *Machine) bitwise(op ir.Operator, x, y Value) (Value, error) {
@@ -126,6 +126,13 @@ func (t *Thread) negate(x Value) (Value, error) {
 	}
 	return Value{}, Errorf("attempt to negate a %s", x.Kind())
 }
+
+// Go inlines next to nothing into a function of over 5,000 syntax nodes, and counts
+// them before it inlines. These spell the loop's commonest tests in few nodes.
+
+func ints(x, y *Value) bool    { return x.IsInt() && y.IsInt() }
+func floats(x, y *Value) bool  { return x.IsFloat() && y.IsFloat() }
+func numbers(x, y *Value) bool { return x.IsNumber() && y.IsNumber() }
 
 // toFloat converts a number to the model's floats.
 func toFloat[F constraints.Float](v *Value) F {

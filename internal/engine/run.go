@@ -15,15 +15,25 @@ func (m *Machine) run() (Value, error) {
 }
 
 func (m *Machine) interpret() (Value, error) {
-	switch {
-	case !m.Model.Int32 && !m.Model.Double:
-		return loop[int64, float32](m)
-	case !m.Model.Int32:
-		return loop[int64, float64](m)
-	case !m.Model.Double:
-		return loop[int32, float32](m)
+	for {
+		var result *Value
+		var err error
+		switch {
+		case !m.Model.Int32 && !m.Model.Double:
+			result, err = loop[int64, float32](m)
+		case !m.Model.Int32:
+			result, err = loop[int64, float64](m)
+		case !m.Model.Double:
+			result, err = loop[int32, float32](m)
+		default:
+			result, err = loop[int32, float64](m)
+		}
+		if result != nil {
+			return *result, nil
+		} else if result, done, err := m.settle(err); done {
+			return result, err
+		}
 	}
-	return loop[int32, float64](m)
 }
 
 // runAfter is run, after a start that ended in err.

@@ -27,8 +27,11 @@ func (v *Value) Position() uintptr { return uintptr(unsafe.Pointer(v)) }
 // SiteOf returns the site of a word that has one, and is no jump.
 func SiteOf(w *ir.Word) *Site { return (*Site)(unsafe.Add(unsafe.Pointer(w), uint32(w.Arg1))) }
 
-// ConstOfJump returns the constant of a jump that has one.
-func ConstOfJump(w *ir.Word) *Value {
+// K returns the constant in that site.
+func K(w *ir.Word) *Value { return (*Value)(unsafe.Add(unsafe.Pointer(w), uint32(w.Arg1))) }
+
+// JumpK returns the constant of a jump that has one.
+func JumpK(w *ir.Word) *Value {
 	return (*Value)(unsafe.Add(unsafe.Pointer(w), w.JumpSiteOffset()))
 }
 
