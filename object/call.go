@@ -9,6 +9,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/handle"
 )
 
@@ -92,11 +93,11 @@ func (c *Call) NewArray(items ...Value) (Value, error) {
 	for i := 0; err == nil && i < len(items); i++ {
 		a.Items()[i] = c.adopt(items[i], &err)
 	}
-	return c.result(engine.ValueOf(a, err))
+	return c.result(heap.ValueOf(a, err))
 }
 
 // NewTable returns an empty table.
-func (c *Call) NewTable() (Value, error) { return c.result(engine.ValueOf(c.machine().NewTable(0))) }
+func (c *Call) NewTable() (Value, error) { return c.result(heap.ValueOf(c.machine().NewTable(0))) }
 
 // NewUserData returns a value that holds data. The delegate, a table or null,
 // gives it methods and metamethods. Another machine's table makes the running
@@ -149,6 +150,12 @@ func (c *Call) Append(array, item Value) (err error) {
 		return err
 	case array.Type() != TypeArray:
 		return errors.New("cannot append to a " + array.Type().String())
+	case a.IsView():
+		method, err := c.thread().Get(a, c.machine().Name("append"))
+		if err == nil {
+			_, err = c.thread().Call(method, a, v)
+		}
+		return fromEngine(err)
 	}
 	return fromEngine(a.Array().Append(&c.machine().Heap, v))
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
@@ -25,7 +26,7 @@ type Frame struct {
 
 // Throw returns the error with which a Go function throws v. Any other error
 // is thrown as its message.
-func Throw(v Value) error { return fromEngine(engine.Throw(v.raw())) }
+func Throw(v Value) error { return fromEngine(engine.ThrowFrom(handle.Handle(v).Owner(), v.raw())) }
 
 // Error returns the thrown message, after its file and line if those are known.
 // It can say more than a script would catch, such as which file was missing.
@@ -35,7 +36,10 @@ func (e *Error) Error() string { return (*engine.Error)(e).Error() }
 func (e *Error) Unwrap() error { return (*engine.Error)(e).Unwrap() }
 
 // Value returns what was thrown.
-func (e *Error) Value() Value { return shared((*engine.Error)(e).Value()) }
+func (e *Error) Value() Value {
+	thrown := (*engine.Error)(e)
+	return Value(handle.New(thrown.Owner(), thrown.Value()))
+}
 
 // Stack returns the calls, innermost first. Of a very deep stack it has only
 // the two ends.

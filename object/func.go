@@ -2,6 +2,7 @@ package object
 
 import (
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/handle"
 )
 
@@ -40,7 +41,7 @@ func (f Func) Value() Value {
 		}()
 		v, err := run((*Call)(t))
 		finished = true
-		if err != nil {
+		if err != nil && handle.Failure(err) != nil {
 			return engine.Value{}, toEngine(err)
 		}
 		return handle.Handle(v).Into(t.Machine())
@@ -48,6 +49,7 @@ func (f Func) Value() Value {
 	if err != nil {
 		return Func{Name: f.Name, Run: func(*Call) (Value, error) { return Value{}, err }}.Value()
 	}
+	native.Foreign = true
 	return shared(native.Value())
 }
 
@@ -59,7 +61,7 @@ type Library func(c *Call) error
 func NewLibrary(funcs ...Func) Library {
 	names, made := make([]Value, len(funcs)), make([]Value, len(funcs))
 	for i, f := range funcs {
-		names[i], made[i] = shared(engine.Static(f.Name)), f.Value()
+		names[i], made[i] = shared(heap.Static(f.Name)), f.Value()
 	}
 	return func(c *Call) error {
 		for i, name := range names {

@@ -14,6 +14,7 @@ import (
 	"iter"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/handle"
 )
 
@@ -41,22 +42,22 @@ type Type uint8
 
 // The types of Squirrel.
 const (
-	TypeNull        = Type(engine.KindNull)
-	TypeInteger     = Type(engine.KindInt)
-	TypeFloat       = Type(engine.KindFloat)
-	TypeBool        = Type(engine.KindBool)
-	TypeString      = Type(engine.KindString)
-	TypeTable       = Type(engine.KindTable)
-	TypeArray       = Type(engine.KindArray)
-	TypeUserData    = Type(engine.KindUserData)
-	TypeClosure     = Type(engine.KindClosure) // a function written in Squirrel
-	TypeNative      = Type(engine.KindNative)  // a function written in Go
-	TypeGenerator   = Type(engine.KindGenerator)
-	TypeUserPointer = Type(engine.KindUserPointer)
-	TypeThread      = Type(engine.KindThread)
-	TypeClass       = Type(engine.KindClass)
-	TypeInstance    = Type(engine.KindInstance)
-	TypeWeakRef     = Type(engine.KindWeakRef)
+	TypeNull        = Type(heap.KindNull)
+	TypeInteger     = Type(heap.KindInt)
+	TypeFloat       = Type(heap.KindFloat)
+	TypeBool        = Type(heap.KindBool)
+	TypeString      = Type(heap.KindString)
+	TypeTable       = Type(heap.KindTable)
+	TypeArray       = Type(heap.KindArray)
+	TypeUserData    = Type(heap.KindUserData)
+	TypeClosure     = Type(heap.KindClosure) // a function written in Squirrel
+	TypeNative      = Type(heap.KindNative)  // a function written in Go
+	TypeGenerator   = Type(heap.KindGenerator)
+	TypeUserPointer = Type(heap.KindUserPointer)
+	TypeThread      = Type(heap.KindThread)
+	TypeClass       = Type(heap.KindClass)
+	TypeInstance    = Type(heap.KindInstance)
+	TypeWeakRef     = Type(heap.KindWeakRef)
 )
 
 // String returns the name that scripts know the type by.
@@ -64,24 +65,24 @@ func (t Type) String() string {
 	if t > TypeWeakRef {
 		return "unknown"
 	}
-	return engine.Kind(t).String()
+	return heap.Kind(t).String()
 }
 
 // Bool returns a bool.
-func Bool(b bool) Value { return shared(engine.Bool(b)) }
+func Bool(b bool) Value { return shared(heap.Bool(b)) }
 
 // Int returns an integer. A machine with 32-bit integers keeps the low bits.
-func Int(i int64) Value { return shared(engine.Int(i)) }
+func Int(i int64) Value { return shared(heap.Int(i)) }
 
 // Float returns a float. A machine with float32 rounds it.
-func Float(f float64) Value { return shared(engine.Float(f)) }
+func Float(f float64) Value { return shared(heap.Float(f)) }
 
 // String returns a string. In a [Func], use [Call.NewString] for one whose size
 // the script decides.
-func String(s string) Value { return shared(engine.SharedString(s)) }
+func String(s string) Value { return shared(heap.SharedString(s)) }
 
-// Type returns the type of v.
-func (v Value) Type() Type { return Type(v.raw().Kind()) }
+// Type returns the type of v. A view of Go's data is an array or a table.
+func (v Value) Type() Type { return Type(v.raw().ApparentKind()) }
 
 // IsNull reports whether v is null.
 func (v Value) IsNull() bool { return v.raw().IsNull() }
@@ -97,16 +98,47 @@ func (v Value) Float() float64 { return v.raw().Float() }
 
 // String returns a string itself, a scalar as a script would print it, and any
 // other value as its type in parentheses. It runs no script code.
-func (v Value) String() string { return v.raw().String() }
+func (v Value) String() string {
+	if v.raw().IsView() {
+		return "(" + v.Type().String() + ")"
+	}
+	return v.raw().String()
+}
 
 // Len returns the length of a string, array or table, and 0 for any other value.
-func (v Value) Len() int { return v.raw().Len() }
+func (v Value) Len() int {
+	if host := v.raw().Host(); host != nil {
+		return host.Len(v.raw())
+	}
+	return v.raw().Len()
+}
 
 // Lookup returns v[key] and whether it exists, as the operator in sees it:
 // without delegates or metamethods.
 func (v Value) Lookup(key Value) (Value, bool) {
 	member, ok := v.raw().RawGet(key.raw())
+	if !ok && v.raw().Host() != nil {
+		return v.lookupInGo(key)
+	}
 	return v.part(member), ok
+}
+
+// lookupInGo finds nothing where a script would get an error.
+func (v Value) lookupInGo(key Value) (Value, bool) {
+	var member engine.Value
+	var found bool
+	err := handle.Handle(v).Inspect(func(t *engine.Thread) error {
+		k, err := handle.Handle(key).Into(t.Machine())
+		if err == nil {
+			member, found, err = t.Machine().GetOwn(v.raw(), k)
+			t.Machine().Hold(member)
+		}
+		return err
+	})
+	if err != nil {
+		return Value{}, false
+	}
+	return v.part(member), found
 }
 
 // Field is [Value.Lookup] for a name. It returns null if there is no such member.
@@ -129,6 +161,10 @@ func (v Value) Index(i int) Value {
 // of a foreach, and nothing for any other value.
 func (v Value) All() iter.Seq2[Value, Value] {
 	return func(yield func(Value, Value) bool) {
+		if v.raw().IsView() {
+			v.allInGo(yield)
+			return
+		}
 		key, value, next, _ := v.raw().RawNext(0)
 		for !key.IsNull() && yield(v.part(key), v.part(value)) {
 			key, value, next, _ = v.raw().RawNext(next)
@@ -136,6 +172,24 @@ func (v Value) All() iter.Seq2[Value, Value] {
 	}
 }
 
+// allInGo ends where a script would get an error.
+func (v Value) allInGo(yield func(Value, Value) bool) {
+	var key, value, position engine.Value
+	advance := func(t *engine.Thread) (err error) {
+		key, value, position, err = t.Next(v.raw(), position)
+		t.Machine().Hold(key)
+		t.Machine().Hold(value)
+		return err
+	}
+	for handle.Handle(v).Inspect(advance) == nil && !position.IsNull() && yield(v.part(key), v.part(value)) {
+	}
+}
+
 // Data returns the Go value inside a userdata, or the pointer that a user
-// pointer or live instance stands for. For any other value, it returns nil.
-func (v Value) Data() any { return v.raw().Data() }
+// pointer, live instance or view stands for. For any other value, it returns nil.
+func (v Value) Data() any {
+	if proxy, ok := v.raw().Data().(handle.Proxy); ok && v.raw().Host() != nil {
+		return proxy.GoData()
+	}
+	return v.raw().Data()
+}

@@ -71,7 +71,7 @@ var baseGlobals = append(globals(
 	builtin("newthread", 2, ".c", func(t *engine.Thread) (engine.Value, error) { return t.NewThread(t.Arg(1)).Value(), nil }),
 	intrinsic(engine.IntrinsicSuspend, builtin("suspend", -1, "", func(t *engine.Thread) (engine.Value, error) { return nothing, t.Suspend(lastArgument(t)) })),
 	builtin("array", -2, ".n", newArray),
-	intrinsic(engine.IntrinsicType, builtin("type", 2, "", func(t *engine.Thread) (engine.Value, error) { return t.Arg(1).Kind().Name(), nil })),
+	intrinsic(engine.IntrinsicType, builtin("type", 2, "", func(t *engine.Thread) (engine.Value, error) { return t.Arg(1).ApparentKind().Name(), nil })),
 	builtin("callee", 0, "", callee),
 	builtin("dummy", 0, "", doNothing),
 	builtin("collectgarbage", 0, "", func(t *engine.Thread) (engine.Value, error) { return engine.Int(0), t.Machine().Collect() }),

@@ -127,7 +127,7 @@ func arraySlice(t *engine.Thread) (engine.Value, error) {
 	if err != nil {
 		return nothing, err
 	}
-	part, err := t.Machine().ArrayOf(t.Arg(0).Array().Items()[start:end])
+	part, err := t.Arg(0).Array().Slice(t.Heap(), start, end)
 	if err == nil {
 		err = resolve(t.Machine(), part.Items())
 	}

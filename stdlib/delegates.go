@@ -59,16 +59,15 @@ func rawMethods(letter string) []*engine.Native {
 }
 
 func rawGet(t *engine.Thread) (engine.Value, error) {
-	v, ok := t.Machine().RawGet(t.Arg(0), t.Arg(1))
-	if !ok {
+	v, ok, err := t.Machine().GetOwn(t.Arg(0), t.Arg(1))
+	if !ok && err == nil {
 		return nothing, engine.Errorf("the index doesn't exist")
 	}
-	return v, nil
+	return v, err
 }
 
 func rawIn(t *engine.Thread) (engine.Value, error) {
-	_, ok := t.Machine().RawGet(t.Arg(0), t.Arg(1))
-	return engine.Bool(ok), nil
+	return engine.Bool(t.Machine().Has(t.Arg(0), t.Arg(1))), nil
 }
 
 func rawSet(t *engine.Thread) (engine.Value, error) {
@@ -86,10 +85,11 @@ func rawSet(t *engine.Thread) (engine.Value, error) {
 		_, err := this.Class().Put(&m.Heap, key, value, false) // sq is silent about a locked class
 		return this, err
 	}
-	if !this.Instance().Set(key, value) {
+	found, err := m.SetOwn(this, key, value)
+	if !found && err == nil {
 		return nothing, engine.IndexError(key)
 	}
-	return this, nil
+	return this, err
 }
 
 // bounds returns the range that arguments 1 and 2 select from this. Negative

@@ -104,7 +104,7 @@ func resumeReduce(t *engine.Thread, s *engine.State, answer engine.Value) (engin
 }
 
 func arrayFilter(t *engine.Thread) (engine.Value, error) {
-	result, err := t.Machine().NewArray(0, 0)
+	result, err := t.Machine().NewArrayLike(t.Arg(0), 0)
 	if err != nil {
 		return nothing, err
 	}
@@ -174,7 +174,7 @@ func resumeTableMap(t *engine.Thread, s *engine.State, answer engine.Value) (eng
 }
 
 func tableFilter(t *engine.Thread) (engine.Value, error) {
-	result, err := t.Machine().NewTable(0)
+	result, err := t.Machine().NewTableLike(t.Arg(0), 0)
 	if err != nil {
 		return nothing, err
 	}

@@ -82,8 +82,22 @@ func newGoFunc(fn any, first position) (*goFunc, error) {
 }
 
 // isError reports whether a last result of type typ is the function's error.
-func isError(typ reflect.Type) bool {
-	return (typ.Kind() == reflect.Interface || typ.Kind() == reflect.Pointer) && typ.Implements(reflect.TypeFor[error]())
+func isError(typ reflect.Type) bool { return typ.Implements(reflect.TypeFor[error]()) }
+
+// goNative returns the native function that stands for fn, and calls it with run.
+func (m *Machine) goNative(name string, fn any, run engine.NativeFunc) *engine.Native {
+	native := m.engine.NewNative(name, run)
+	native.Origin, native.Foreign = fn, true
+	return native
+}
+
+// failure returns the error that a function's last result holds. There is none in
+// a nil of any type, nor in the zero of an error type that has other values.
+func failure(result reflect.Value) error {
+	if result.IsZero() && result.Type().Size() > 0 {
+		return nil
+	}
+	return handle.Failure(result.Interface().(error))
 }
 
 func (f *goFunc) run(t *engine.Thread) (result engine.Value, err error) {
@@ -141,14 +155,19 @@ func (f *goFunc) call(t *engine.Thread) ([]reflect.Value, error) {
 		return nil, err
 	}
 	out := f.fn.Call(in)
-	if f.fails && !out[f.results].IsNil() {
-		return nil, throw(t, out[f.results].Interface().(error))
+	if f.fails {
+		if err := failure(out[f.results]); err != nil {
+			return nil, throw(t, err)
+		}
 	}
 	return out[:f.results], nil
 }
 
 // throw returns the engine's form of an error that a Go function has returned.
 func throw(t *engine.Thread, err error) error {
+	if err == nil {
+		return nil
+	}
 	s, ok := errors.AsType[suspension](err)
 	if !ok {
 		return private(err)

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 )
@@ -17,6 +18,9 @@ import (
 // Its instances each hold a *T, and have T's exported fields and methods as any
 // live struct does. The fields of the Class add to those, and all are optional.
 // But for New, a [Native] will do for any of their functions.
+//
+// A script's own class can give a default to one of those fields or properties.
+// It is assigned as soon as New has run.
 //
 // Go code that is given an instance as a *T does not keep alive what a script's
 // own class has added to it. To do so, give T a field that the machine will set
@@ -76,7 +80,11 @@ func (e *encoder) class(name string, def classDefinition) (engine.Value, error) 
 	}
 	// The order of members shows in a foreach, so it must not be a map's.
 	for _, name := range slices.Sorted(maps.Keys(def.Methods)) {
-		if err := c.setMethod(name, def.Methods[name]); err != nil {
+		err := c.setMethod(name, def.Methods[name])
+		if _, own := c.pointer.MethodByName(name); err == nil && own && def.Methods[name] == nil {
+			err = c.setMethod(e.m.names.of(name), nil)
+		}
+		if err != nil {
 			return engine.Value{}, at("."+name, err)
 		}
 	}
@@ -112,10 +120,13 @@ func (c *goClass) setConstructor(fn any) error {
 	if err != nil {
 		return err
 	}
+	if f.results == 0 && f.fails { // T itself is an error
+		f.results, f.fails = 1, false
+	}
 	if typ := f.fn.Type(); f.results != 1 || typ.Out(0) != c.typ && typ.Out(0) != c.pointer {
 		return fmt.Errorf("%v does not return %v or %v", typ, c.typ, c.pointer)
 	}
-	return c.put("constructor", c.m.engine.NewNative(c.name, func(t *engine.Thread) (_ engine.Value, err error) {
+	return c.put("constructor", c.m.goNative(c.name, fn, func(t *engine.Thread) (_ engine.Value, err error) {
 		defer catch(&err)
 		return engine.Value{}, c.construct(t, f)
 	}).Value())
@@ -140,7 +151,32 @@ func (c *goClass) construct(t *engine.Thread, f *goFunc) error {
 	} else if p.IsNil() {
 		return fmt.Errorf("%s: the constructor returned nil", c.name)
 	}
-	return c.attach(this, p, true)
+	if err := c.attach(this, p, true); err != nil {
+		return err
+	}
+	return c.preset(this)
+}
+
+// preset assigns the defaults that a script's class has for Go's fields.
+func (c *goClass) preset(obj engine.Value) error {
+	class := obj.Instance().Class()
+	for i := 0; class.HasPresets() && i < len(c.names); i++ {
+		v := class.Preset(c.m.engine.Name(c.names[i]))
+		if v.IsNull() { // which in Squirrel only declares a field
+			continue
+		}
+		var err error
+		if v.Closure() != nil {
+			v, err = c.m.engine.Bind(v, obj)
+		}
+		if err == nil {
+			_, err = c.Set(obj, c.m.engine.Name(c.names[i]), v)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (c *goClass) setMethod(name string, fn any) error {
@@ -151,18 +187,14 @@ func (c *goClass) setMethod(name string, fn any) error {
 	switch {
 	case err != nil:
 		return err
-	case name == "_get":
-		c.getOther = method
-	case name == "_set":
-		c.setOther = method
 	case name == "_cloned" && fn == nil:
 		c.noClones = true
+		return nil
 	case name == "_cloned":
 		c.cloned = method
-	default:
-		return c.put(name, method)
+		return nil
 	}
-	return nil
+	return c.put(name, method)
 }
 
 func (c *goClass) setProperty(name string, p Property) (err error) {
@@ -201,9 +233,10 @@ func (c *goClass) method(name string, fn any) (engine.Value, error) {
 			return engine.Value{}, err
 		}
 	}
-	return c.m.engine.NewNative(c.name+"."+name, func(t *engine.Thread) (engine.Value, error) {
-		if this := t.Arg(0); reflect.TypeOf(this.Data()) != c.pointer {
-			return engine.Value{}, argumentError(t, fromThis, mismatch(this, reflect.Zero(c.pointer)))
+	byPointer := sync.OnceValue(func() bool { return c.takesPointer(fn) })
+	return c.m.goNative(c.name+"."+name, fn, func(t *engine.Thread) (engine.Value, error) {
+		if reflect.TypeOf(t.Arg(0).Data()) != c.pointer {
+			return c.callIndirectly(t, run, byPointer)
 		}
 		return run(t)
 	}).Value(), nil

@@ -46,7 +46,7 @@ func TestLiveStructs(t *testing.T) {
 		{"p.Pos.X = 2; return x()", "2"},
 		{"p.Pos = {x = 3, y = 4}; return p.Pos.Length()", "5"},
 		{`try { p.Pos = {x = 3, y = "4"} } catch (e) {} return x()`, "0"},
-		{"p.home.X = 1; return p.home.X", "0"},
+		{"p.home.X = 1", "error: player.home.X is read-only"},
 		{`p.Items.append("lost"); return p.Items.len()`, "1"},
 		{`p.Items = p.Items.append("map"); return p.Items[1]`, "map"},
 		{"p.Target = p; return p.Target.Target == p", "true"},
@@ -200,9 +200,8 @@ func TestConstructedStructsCountAgainstTheCap(t *testing.T) {
 	}
 }
 
-// Plain fields are read and written without a call of _get or _set, which must
-// not show when a script or a Class has put something else in the way.
-func TestFieldsCanBeOverridden(t *testing.T) {
+// Plain fields are read and written by a short cut, which must not show.
+func TestOnlyAPropertyHidesAField(t *testing.T) {
 	type gauge struct {
 		Level, Hidden int
 		Small         int8
@@ -213,9 +212,9 @@ func TestFieldsCanBeOverridden(t *testing.T) {
 		{`return Gauge().Hidden`, "7"},
 		{`Gauge().Hidden++`, "error: Gauge.Hidden is read-only"},
 		{`local g = Gauge(); g.Small = 127; try g.Small++ catch (e) return g.Small`, "127"},
-		{`class G extends Gauge { Level = "own" }; return G().Level`, "own"},
-		{`class G extends Gauge { function _get(key) { return key } }; return G().Level`, "Level"},
-		{`class G extends Gauge { function _set(key, v) {} }; local g = G(); g.Level += 5; return g.Level`, "0"},
+		{`class G extends Gauge { Level = "own" }; return G().Level`, "error: Gauge.Level: cannot use string as int"},
+		{`class G extends Gauge { function _get(key) { return key } }; return G().Level + G().Other`, "0Other"},
+		{`class G extends Gauge { function _set(key, v) {} }; local g = G(); g.Level += 5; g.Other = 1; return g.Level`, "5"},
 		{`local sum = 0; foreach (g in [Gauge(), { Level = 1 }, Gauge(), { Level = 2 }]) sum += ++g.Level; return sum`, "7"},
 	})
 }

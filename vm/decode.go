@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
@@ -23,12 +23,17 @@ import (
 //     their values.
 //   - An instance that holds a Go pointer gives that pointer, or a copy of its struct.
 //   - A function gives a [Function], or a func as in [Function.As], and a thread
-//     gives a [*Thread].
+//     gives a [*Thread]. If the func has no error result, a failure inside a Go
+//     function that a script has called ends that function, and is thrown in the
+//     script. Anywhere else it gives zero results, and goes to [WithStderr].
 //   - Null gives a nil pointer, slice, map, func or interface.
 //   - An [object.Value] takes any value as it is.
 //
 // An any gets nil, bool, int64, float64, string, []byte, []any, map[string]any
 // (or map[any]any, if a key is no string), a Go pointer, or else an [object.Value].
+//
+// A table or array that was copied from Go gives back what the script has not
+// changed exactly as it was, and goes into an any with its own type.
 //
 // Data that contains itself or is more than 10,000 deep is an error, and so is
 // data whose copy would be larger than the machine's memory cap.
@@ -48,66 +53,57 @@ func (m *Machine) Decode(v object.Value, target any) error {
 }
 
 // A purpose says what a decoded value is for.
-type purpose bool
+type purpose uint8
 
 const (
-	asData purpose = false // the host has asked for it
-	// asArgument is for what a script passes or assigns. There a table must not
-	// pass for one of the host's own objects.
-	asArgument purpose = true
+	asData purpose = iota // the host has asked for it
+	// asArgument is for what a script passes or returns. There a table must not pass
+	// for one of the host's own objects, nor set a field that scripts may not.
+	asArgument
+	// asAssignment is as strict, for what a script stores in Go's variables.
+	asAssignment
 )
 
+// decode is for any purpose but an assignment.
 func (m *Machine) decode(v engine.Value, dst reflect.Value, p purpose) (err error) {
 	if decodeScalar(v, dst) {
 		return nil
 	}
 	defer catch(&err)
-	d := decoder{walk[engine.Value]{m: m}, p}
-	return public(d.value(v, dst))
+	d := decoder{walk: walk[engine.Value]{m: m}, purpose: p}
+	return public(d.value(v, dst, reflect.Value{}))
 }
 
-// decodeScalar stores a number, bool or string, and reports whether it could. It
-// does not let dst escape.
-func decodeScalar(v engine.Value, dst reflect.Value) bool {
-	switch kind := dst.Kind(); {
-	case kind == reflect.String && v.Kind() == engine.KindString:
-		dst.SetString(v.Text())
-	case kind == reflect.Bool && v.Kind() == engine.KindBool:
-		dst.SetBool(v.Truth())
-	case kind == reflect.Float64 && v.IsNumber(), kind == reflect.Float32 && v.IsNumber() && fitsFloat32(v.Float()):
-		dst.SetFloat(v.Float())
-	case dst.CanInt() && isWhole(v) && !dst.OverflowInt(v.Int()):
-		dst.SetInt(v.Int())
-	case dst.CanUint() && isWhole(v) && v.Int() >= 0 && !dst.OverflowUint(uint64(v.Int())):
-		dst.SetUint(uint64(v.Int()))
-	default:
-		return false
+// run lends work a decoder.
+func (m *Machine) run(p purpose, work func(d *decoder) error) (err error) {
+	defer catch(&err)
+	d := decoder{walk: walk[engine.Value]{m: m}, purpose: p}
+	err = work(&d)
+	if p == asAssignment {
+		m.stored += d.bytes
 	}
-	return true
+	return public(err)
 }
 
-// isWhole reports whether v is a number that an int64 holds exactly.
-func isWhole(v engine.Value) bool {
-	if v.Kind() != engine.KindFloat {
-		return v.Kind() == engine.KindInt
-	}
-	f := v.Float()
-	return f == math.Trunc(f) && f >= -0x1p63 && f < 0x1p63
-}
+// A misfit is the error for a value of the wrong type or size.
+type misfit struct{ error }
 
 // mismatch returns the error for a value that dst cannot hold.
 func mismatch(v engine.Value, dst reflect.Value) error {
+	what := v.ApparentKind().String()
 	switch data := v.Data(); {
 	case v.IsNumber() && (dst.CanInt() || dst.CanUint() || dst.CanFloat()):
-		return fmt.Errorf("%s %s does not fit in %v", v.Kind(), v, dst.Type())
+		return misfit{fmt.Errorf("%s %s does not fit in %v", v.Kind(), v, dst.Type())}
 	case v.IsHosted() && data == nil:
 		return errors.New("the instance has no Go value yet: call base.constructor first")
 	case blobOf(v) != nil:
-		return fmt.Errorf("cannot use blob as %v", dst.Type())
+		what = "blob"
+	case placeOf(v) != nil:
+		what += " of " + placeOf(v).typ.String()
 	case data != nil:
-		return fmt.Errorf("cannot use %s of %T as %v", v.Kind(), data, dst.Type())
+		what += fmt.Sprintf(" of %T", data)
 	}
-	return fmt.Errorf("cannot use %s as %v", v.Kind(), dst.Type())
+	return misfit{fmt.Errorf("cannot use %s as %v", what, dst.Type())}
 }
 
 func blobOf(v engine.Value) *engine.Blob {
@@ -115,49 +111,67 @@ func blobOf(v engine.Value) *engine.Blob {
 	return blob
 }
 
+// isLibraryObject reports whether v is a blob, a regexp or a file. Its Go value is
+// its machine's, and none of the host's.
+func isLibraryObject(v engine.Value) bool { return v.IsHosted() && v.Host() == nil }
+
 type decoder struct {
 	walk[engine.Value]
 	purpose purpose
 }
 
-func (d *decoder) value(v engine.Value, dst reflect.Value) error {
-	if decodeScalar(v, dst) {
+// value stores v in dst. If was is valid, it is what stood in dst's place when the
+// script got the data, and dst starts as zero.
+func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
+	if d.m.readsAs(was, v) {
+		dst.Set(was)
+		return nil
+	} else if decodeScalar(v, dst) {
 		return nil
 	}
 	typ := dst.Type()
-	if isSpecial(typ) {
+	if n := engine.NativeOf(v); n != nil && reflect.TypeOf(n.Origin) == typ {
+		dst.Set(reflect.ValueOf(n.Origin))
+		return nil
+	} else if isSpecial(typ) {
 		return d.special(v, dst)
 	}
-	if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil {
-		switch {
-		case data.Type().AssignableTo(typ):
-			dst.Set(data)
+	if p := placeOf(v); p != nil {
+		return d.view(p, dst)
+	} else if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil && !(isLibraryObject(v) && typ == reflect.TypeFor[any]()) {
+		if d.m.storeHeld(data, dst) {
 			return nil
-		case data.Kind() == reflect.Pointer && data.Type().Elem() == typ && !data.IsNil():
-			dst.Set(data.Elem())
-			return nil
-		case typ.Kind() != reflect.Pointer || isLive(typ.Elem()):
+		} else if typ.Kind() != reflect.Pointer || isLive(typ.Elem()) {
 			return mismatch(v, dst)
 		}
 	}
-	switch kind := typ.Kind(); {
+	return d.convert(v, dst, was)
+}
+
+// convert is value for what holds no Go value.
+func (d *decoder) convert(v engine.Value, dst, was reflect.Value) error {
+	switch typ, kind := dst.Type(), dst.Kind(); {
 	case v.IsNull() && (kind == reflect.Pointer || kind == reflect.Slice || kind == reflect.Map || kind == reflect.Func || kind == reflect.Interface):
 		dst.SetZero()
 		return nil
 	case kind == reflect.Func && engine.IsCallable(v):
-		return d.m.function(v, d.m.root()).store(dst)
-	case kind == reflect.Interface && typ.NumMethod() == 0:
-		return d.natural(v, dst)
+		d.m.function(v, d.m.root()).store(dst)
+		return nil
+	case kind == reflect.Interface:
+		return d.dynamic(v, dst, was)
 	case kind == reflect.Pointer:
-		return d.pointer(v, dst)
-	case kind == reflect.Slice && typ.Elem().Kind() == reflect.Uint8 && (v.Kind() == engine.KindString || blobOf(v) != nil):
-		return d.bytes(v, dst)
-	case (kind == reflect.Slice || kind == reflect.Array) && v.Array() != nil:
-		return d.within(v, dst, d.items)
-	case kind == reflect.Map && hasMembers(v):
-		return d.within(v, dst, d.entries)
-	case kind == reflect.Struct && hasMembers(v) && !d.m.layoutOf(typ).opaque:
-		return d.within(v, dst, d.fields)
+		return d.pointer(v, dst, was)
+	case v.IsNumber() && isJSONNumber(typ):
+		if text, ok := d.m.numberText(v); ok {
+			dst.SetString(text)
+			return nil
+		}
+	case kind == reflect.Slice && typ.Elem().Kind() == reflect.Uint8 && (v.Kind() == heap.KindString || blobOf(v) != nil):
+		return d.blob(v, dst, was)
+	case (kind == reflect.Slice || kind == reflect.Array) && v.Array() != nil,
+		kind == reflect.Map && hasMembers(v),
+		kind == reflect.Struct && hasMembers(v) && !d.m.layoutOf(typ).opaque:
+		return d.container(v, dst, was)
 	}
 	return mismatch(v, dst)
 }
@@ -166,12 +180,62 @@ func hasMembers(v engine.Value) bool {
 	return v.Table() != nil || v.Instance() != nil && !v.IsHosted()
 }
 
-func (d *decoder) within(v engine.Value, dst reflect.Value, fill func(engine.Value, reflect.Value) error) error {
+func (d *decoder) container(v engine.Value, dst, was reflect.Value) (err error) {
 	if err := d.descend(v); err != nil {
 		return err
 	}
 	defer d.ascend(v)
-	return fill(v, dst)
+	switch dst.Kind() {
+	case reflect.Struct:
+		return d.fields(v, dst, was)
+	case reflect.Map:
+		err = d.entries(v, dst, was)
+	default:
+		err = d.items(v, dst, was)
+	}
+	// An unchanged copy gives back the slice or map itself, which Go may share. But
+	// to assign the clone of a view is to ask for a new one.
+	if err == nil && v.Origin() != nil && (d.depth > 1 || !d.m.live) && same(dst, was) {
+		dst.Set(was)
+	}
+	return err
+}
+
+// storeHeld stores the Go value of a userdata or a live instance, and reports whether
+// dst can take it.
+func (m *Machine) storeHeld(data, dst reflect.Value) bool {
+	typ := dst.Type()
+	if !data.Type().AssignableTo(typ) {
+		if data.Kind() != reflect.Pointer || data.IsNil() {
+			return false
+		}
+		if data = m.upcast(data.Elem(), pointee(typ)); !data.IsValid() {
+			return false
+		} else if typ.Kind() == reflect.Pointer {
+			data = data.Addr()
+		}
+	}
+	dst.Set(data)
+	return true
+}
+
+// upcast returns the variable x if it is a typ, or else the typ that it embeds, or
+// else the zero Value. A read-only one is copied.
+func (m *Machine) upcast(x reflect.Value, typ reflect.Type) reflect.Value {
+	if x.Type() == typ {
+		return x
+	}
+	f := m.layoutOf(x.Type()).base(typ)
+	if f == nil {
+		return reflect.Value{}
+	}
+	base := reflect.Indirect(f.in(x))
+	if !base.IsValid() {
+		return base
+	} else if base = unlocked(base); f.readonly {
+		return variableOf(base)
+	}
+	return base
 }
 
 func (d *decoder) special(v engine.Value, dst reflect.Value) error {
@@ -207,14 +271,64 @@ func (d *decoder) special(v engine.Value, dst reflect.Value) error {
 	return mismatch(v, dst)
 }
 
-// natural fills an any.
-func (d *decoder) natural(v engine.Value, dst reflect.Value) error {
-	typ := naturalType(v)
+// dynamic fills an interface. A copy of Go's data has its own type again, if it
+// still fits that.
+func (d *decoder) dynamic(v engine.Value, dst, was reflect.Value) error {
+	if was.IsValid() {
+		was = was.Elem()
+	}
+	typ := d.formerType(v, was)
+	if typ != nil && typ.Implements(dst.Type()) {
+		err := d.strangers(v, typ)
+		if err == nil {
+			err = d.as(typ, v, dst, was)
+		}
+		// To store a map in place of a struct would drop its hidden fields.
+		if _, changed := errors.AsType[misfit](err); !changed || dst.NumMethod() > 0 || d.purpose == asAssignment && d.m.layoutOf(typ).partial {
+			return err
+		}
+	}
+	if dst.NumMethod() > 0 {
+		return mismatch(v, dst)
+	}
+	return d.as(naturalType(v), v, dst, was)
+}
+
+// formerType returns the type that the copy v had in Go, or nil.
+func (d *decoder) formerType(v engine.Value, was reflect.Value) reflect.Type {
+	typ := reflect.TypeOf(v.Origin())
+	switch x := d.m.behind(was); {
+	case !x.IsValid():
+	case x.Type() == typ, blobOf(v) != nil && x.Kind() == reflect.Slice && x.Type().Elem() == reflect.TypeFor[byte]():
+		return was.Type() // perhaps a pointer to it
+	}
+	return typ
+}
+
+// strangers returns the error for a key of v that the struct type has no field for.
+func (d *decoder) strangers(v engine.Value, typ reflect.Type) error {
+	if typ.Kind() != reflect.Struct {
+		return nil
+	}
+	layout := d.m.layoutOf(typ)
+	return d.eachMember(v, 0, func(key, _ engine.Value) error {
+		if layout.match(key.Text()) == nil && matchAnyCase(layout.secrets, key.Text()) == nil {
+			return atKey(key, misfit{fmt.Errorf("%v has no such field", typ)})
+		}
+		return nil
+	})
+}
+
+// as stores v in the interface dst as a typ.
+func (d *decoder) as(typ reflect.Type, v engine.Value, dst, was reflect.Value) error {
 	if err := d.spend(1, max(typ.Size(), valueBytes)); err != nil {
 		return err
 	}
+	if was.IsValid() && was.Type() != typ {
+		was = reflect.Value{}
+	}
 	x := reflect.New(typ).Elem()
-	if err := d.value(v, x); err != nil {
+	if err := d.value(v, x, was); err != nil {
 		return err
 	}
 	dst.Set(x)
@@ -223,17 +337,17 @@ func (d *decoder) natural(v engine.Value, dst reflect.Value) error {
 
 func naturalType(v engine.Value) reflect.Type {
 	switch v.Kind() {
-	case engine.KindBool:
+	case heap.KindBool:
 		return reflect.TypeFor[bool]()
-	case engine.KindInt:
+	case heap.KindInt:
 		return reflect.TypeFor[int64]()
-	case engine.KindFloat:
+	case heap.KindFloat:
 		return reflect.TypeFor[float64]()
-	case engine.KindString:
+	case heap.KindString:
 		return reflect.TypeFor[string]()
-	case engine.KindArray:
+	case heap.KindArray:
 		return reflect.TypeFor[[]any]()
-	case engine.KindTable:
+	case heap.KindTable:
 		for key := range object.Value(handle.Shared(v)).All() {
 			if key.Type() != object.TypeString {
 				return reflect.TypeFor[map[any]any]()
@@ -249,9 +363,9 @@ func naturalType(v engine.Value) reflect.Type {
 
 // pointer makes a new variable, which starts as a copy of the old one. That may
 // be shared, so it is not written to.
-func (d *decoder) pointer(v engine.Value, dst reflect.Value) error {
+func (d *decoder) pointer(v engine.Value, dst, was reflect.Value) error {
 	typ := dst.Type().Elem()
-	if isLive(typ) && (!hasMembers(v) || d.purpose == asArgument && !d.m.isPlain(typ)) {
+	if isLive(typ) && (!hasMembers(v) || d.purpose != asData && !d.m.isPlain(typ)) {
 		return mismatch(v, dst)
 	}
 	if err := d.spend(1, max(typ.Size(), valueBytes)); err != nil {
@@ -267,14 +381,21 @@ func (d *decoder) pointer(v engine.Value, dst reflect.Value) error {
 	if !dst.IsNil() {
 		p.Elem().Set(dst.Elem())
 	}
-	if err := d.value(v, p.Elem()); err != nil {
+	var old reflect.Value
+	if was.IsValid() && !isLive(typ) {
+		old = was.Elem()
+	}
+	if err := d.value(v, p.Elem(), old); err != nil {
 		return err
+	}
+	if same(p.Elem(), old) {
+		p = was
 	}
 	dst.Set(p)
 	return nil
 }
 
-func (d *decoder) bytes(v engine.Value, dst reflect.Value) error {
+func (d *decoder) blob(v engine.Value, dst, was reflect.Value) error {
 	blob := blobOf(v)
 	if blob == nil {
 		blob = &engine.Blob{}
@@ -283,23 +404,8 @@ func (d *decoder) bytes(v engine.Value, dst reflect.Value) error {
 		return err
 	}
 	dst.SetBytes(append(bytes.Clone(blob.Data), v.Text()...))
-	return nil
-}
-
-func (d *decoder) items(v engine.Value, dst reflect.Value) error {
-	n := v.Len()
-	if err := d.spend(n, max(dst.Type().Elem().Size(), valueBytes)); err != nil {
-		return err
-	}
-	if dst.Kind() == reflect.Slice {
-		dst.Set(reflect.MakeSlice(dst.Type(), n, n))
-	} else if dst.Len() != n {
-		return fmt.Errorf("cannot use array of length %d as %v", n, dst.Type())
-	}
-	for i, item := range v.Array().Items() {
-		if err := d.value(item.Strong(), dst.Index(i)); err != nil {
-			return atIndex(i, err)
-		}
+	if was.IsValid() && !d.m.live && dst.IsNil() == was.IsNil() && bytes.Equal(dst.Bytes(), was.Bytes()) {
+		dst.Set(was)
 	}
 	return nil
 }
@@ -331,66 +437,4 @@ func (d *decoder) eachMember(v engine.Value, size uintptr, visit func(key, value
 			return err
 		}
 	}
-}
-
-func (d *decoder) entries(v engine.Value, dst reflect.Value) error {
-	typ := dst.Type()
-	if err := d.spend(1, objectBytes); err != nil {
-		return err
-	}
-	dst.Set(reflect.MakeMap(typ))
-	key, value := reflect.New(typ.Key()).Elem(), reflect.New(typ.Elem()).Elem()
-	return d.eachMember(v, typ.Key().Size()+typ.Elem().Size(), func(k, item engine.Value) error {
-		key.SetZero()
-		value.SetZero()
-		if err := d.key(k, key); err != nil {
-			return fmt.Errorf("a key: %w", err)
-		}
-		if err := d.value(item, value); err != nil {
-			return atKey(k, err)
-		}
-		before := dst.Len()
-		if dst.SetMapIndex(key, value); dst.Len() == before {
-			return atKey(k, fmt.Errorf("two keys are the same %v", typ.Key()))
-		}
-		return nil
-	})
-}
-
-// key is value, but a container stays a script value, as Go cannot hash its copy.
-func (d *decoder) key(v engine.Value, dst reflect.Value) error {
-	if dst.Type() == reflect.TypeFor[any]() && (v.Table() != nil || v.Array() != nil || blobOf(v) != nil) {
-		dst.Set(reflect.ValueOf(d.m.handOut(v)))
-		return nil
-	}
-	if err := d.value(v, dst); err != nil {
-		return err
-	}
-	if !dst.Comparable() {
-		return mismatch(v, dst)
-	}
-	return nil
-}
-
-func (d *decoder) fields(v engine.Value, dst reflect.Value) error {
-	layout := d.m.layoutOf(dst.Type())
-	return d.eachMember(v, 0, func(key, value engine.Value) error {
-		f := layout.match(key.Text())
-		if f == nil {
-			return nil
-		}
-		if f.name != key.Text() {
-			if _, exact := v.RawGet(d.m.engine.Name(f.name)); exact {
-				return nil
-			}
-		}
-		member, err := f.makeIn(dst)
-		if err == nil {
-			err = d.value(value, member)
-		}
-		if err != nil {
-			return at("."+f.name, err)
-		}
-		return nil
-	})
 }

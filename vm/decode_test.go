@@ -93,7 +93,6 @@ func TestDecodeErrors(t *testing.T) {
 		{"{[1] = 1, [1.0] = 2}", new(map[int]int), "two keys are the same int"},
 		{"{[[[]]] = 1}", new(map[[1]any]int), "a key: cannot use array as [1]interface {}"},
 		{"{Promoted = true}", new(struct{ *hidden }), "the embedded *vm_test.hidden is nil and unexported"},
-		{"@() 1", new(func() int), "its last result must be an error"},
 		{"(function() { local a = []; a.append(a); return a })()", new(any), "the data contains itself"},
 		{"(function() { local w = {}; w.spare <- w; return w })()", new(weapon), "the data contains itself"},
 		{"(function() { local a; for (local i = 0; i < 50000; i++) a = [a]; return a })()", new(any), "nested more than"},

@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"math"
 	"reflect"
-	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
@@ -21,7 +21,7 @@ import (
 //	slice, array                      array (a copy)
 //	map, struct                       table (a copy)
 //	pointer to struct                 instance (live)
-//	other pointer                     what it points to
+//	other pointer                     what it points to, but see [WithLiveCollections]
 //	func, Native, object.Func         function
 //	Class                             class
 //	object.Value, Function, *Thread   what it stands for
@@ -29,6 +29,9 @@ import (
 // A live instance has the struct's exported fields and methods. The same pointer
 // gives the same instance. A struct becomes an instance too, of a copy, if its
 // type has a [Class] or has only unexported fields.
+//
+// A copy remembers what it was made from. When it comes back to Go, all that the
+// script has not changed is as it was, hidden fields included.
 //
 // A field's tag can rename it, hide it, or keep scripts from assigning to it:
 //
@@ -41,8 +44,9 @@ import (
 // last result of type error is thrown, and so is a panic. Several other results
 // make an array.
 //
-// So that scripts cannot forge the host's objects, an argument or field of type
-// *T takes a table only if T has no methods, no read-only fields and no Class.
+// No table from a script sets a read-only field or a hidden one. So that scripts
+// cannot forge the host's objects, an argument or field of type *T takes a table
+// only if T has no methods, no read-only fields and no Class.
 func (m *Machine) ValueOf(x any) (object.Value, error) {
 	if err := m.check(); err != nil {
 		return object.Value{}, err
@@ -66,6 +70,10 @@ func (m *Machine) encodeNamed(name string, x any) (engine.Value, error) {
 
 func (m *Machine) encodeValue(name string, x reflect.Value) (v engine.Value, err error) {
 	defer catch(&err)
+	if m.freezing.thread != nil && m.freezing == m.activation() {
+		v, err = m.frozenResult(name, x)
+		return v, public(err)
+	}
 	e := encoder{walk[goContainer]{m: m}}
 	if v, err = e.value(name, x); err == nil && e.bytes > largeCopy {
 		err = m.engine.Reserve(int(e.bytes))
@@ -79,60 +87,6 @@ func (m *Machine) encodeValue(name string, x reflect.Value) (v engine.Value, err
 // A copy of more than largeCopy bytes is checked against the cap as a whole,
 // since a count of live data that fell between its parts has missed them.
 const largeCopy = 4096
-
-// encodeScalar is the short way for the commonest values. It reports false for
-// any other, and for any failure. It does not let x escape.
-func (m *Machine) encodeScalar(x any) (engine.Value, bool) {
-	switch x := x.(type) {
-	case nil:
-		return engine.Value{}, true
-	case float64:
-		return m.float(x)
-	case int:
-		return m.int(int64(x))
-	case bool:
-		return engine.Bool(x), true
-	case object.Value:
-		v, err := m.takeIn(x)
-		return v, err == nil
-	}
-	return m.encodeKind(reflect.ValueOf(x))
-}
-
-// encodeKind is encodeScalar for every type of number, bool and string.
-func (m *Machine) encodeKind(x reflect.Value) (engine.Value, bool) {
-	switch {
-	case x.CanInt():
-		return m.int(x.Int())
-	case x.CanFloat():
-		return m.float(x.Float())
-	case x.CanUint() && x.Uint() <= math.MaxInt64:
-		return m.int(int64(x.Uint()))
-	case x.Kind() == reflect.Bool:
-		return engine.Bool(x.Bool()), true
-	case x.Kind() == reflect.String && x.Len() <= largeCopy:
-		v, err := m.engine.NewString(x.String())
-		return v, err == nil
-	}
-	return engine.Value{}, false
-}
-
-func (m *Machine) int(i int64) (engine.Value, bool) {
-	return engine.Int(i), !m.engine.Model.Int32 || i == int64(int32(i))
-}
-
-func (m *Machine) float(f float64) (engine.Value, bool) {
-	if m.engine.Model.Double {
-		return engine.Float(f), true
-	}
-	return engine.Float(float64(float32(f))), fitsFloat32(f)
-}
-
-// fitsFloat32 allows for rounding, but not to infinity.
-func fitsFloat32(f float64) bool {
-	const overflow = 0x1p128 - 0x1p103
-	return !(math.Abs(f) >= overflow) || math.IsInf(f, 0)
-}
 
 type encoder struct{ walk[goContainer] }
 
@@ -162,31 +116,26 @@ const (
 func (e *encoder) value(name string, x reflect.Value) (engine.Value, error) {
 	m := e.m
 	if x.Kind() == reflect.Interface {
-		x = x.Elem()
+		if x = x.Elem(); x.Kind() == reflect.Struct && m.hasClass(x.Type()) {
+			return e.boxed(x)
+		}
 	}
 	switch {
 	case !x.IsValid() || isNil(x):
 		return engine.Value{}, nil
-	case x.Kind() == reflect.String:
-		if err := e.spend(valueBytes+x.Len(), 1); err != nil {
-			return engine.Value{}, err
-		}
-		return m.engine.NewString(x.String())
+	case x.Kind() == reflect.String && !isJSONNumber(x.Type()):
+		return e.text(x)
 	case x.Kind() == reflect.Func || isSpecial(x.Type()):
 		return e.special(name, x.Interface())
 	case x.Kind() == reflect.Pointer && isLive(x.Type().Elem()):
 		return e.instance(x, false)
+	case x.Kind() == reflect.Pointer && m.live && isCollection(x.Type().Elem()):
+		return m.viewAt(x.Elem(), writable, name)
 	}
 	if v, ok := m.encodeKind(x); ok {
 		return v, nil
-	}
-	switch {
-	case x.CanFloat():
-		return engine.Value{}, fmt.Errorf("%v %v does not fit in float32", x.Type(), x.Float())
-	case x.CanInt():
-		return engine.Value{}, fmt.Errorf("%v %d does not fit in a 32-bit integer", x.Type(), x.Int())
-	case x.CanUint():
-		return engine.Value{}, fmt.Errorf("%v %d does not fit in the machine's integers", x.Type(), x.Uint())
+	} else if err := unfit(x); err != nil {
+		return engine.Value{}, err
 	}
 	id := containerOf(x)
 	if err := e.descend(id); err != nil {
@@ -194,6 +143,16 @@ func (e *encoder) value(name string, x reflect.Value) (engine.Value, error) {
 	}
 	defer e.ascend(id)
 	return e.nested(name, x)
+}
+
+func (e *encoder) text(x reflect.Value) (engine.Value, error) {
+	if err := e.spend(valueBytes+x.Len(), 1); err != nil {
+		return engine.Value{}, err
+	}
+	if v, ok := e.m.encodeKind(x); ok {
+		return v, nil
+	}
+	return e.m.engine.NewString(x.String())
 }
 
 func (e *encoder) nested(name string, x reflect.Value) (engine.Value, error) {
@@ -215,11 +174,15 @@ func (e *encoder) nested(name string, x reflect.Value) (engine.Value, error) {
 	return engine.Value{}, fmt.Errorf("cannot give a script a %v", x.Type())
 }
 
+func isCollection(typ reflect.Type) bool {
+	return typ.Kind() == reflect.Slice || typ.Kind() == reflect.Array || typ.Kind() == reflect.Map
+}
+
 // isSpecial reports whether typ is one of the types that stand for script values.
 func isSpecial(typ reflect.Type) bool {
 	switch typ {
 	case reflect.TypeFor[object.Value](), reflect.TypeFor[object.Func](),
-		reflect.TypeFor[Function](), reflect.TypeFor[Native](), reflect.TypeFor[*Thread]():
+		reflect.TypeFor[Function](), reflect.TypeFor[Native](), reflect.TypeFor[*Thread](), reflect.TypeFor[readOnlyData]():
 		return true
 	}
 	return typ.Kind() == reflect.Struct && typ.Implements(reflect.TypeFor[classDefiner]())
@@ -234,8 +197,13 @@ func (e *encoder) special(name string, x any) (engine.Value, error) {
 	case object.Value:
 		return m.takeIn(x)
 	case object.Func:
-		x.Name = cmp.Or(x.Name, name)
-		return handle.Handle(x.Value()).Value(), nil
+		named := x
+		named.Name = cmp.Or(x.Name, name)
+		fn := handle.Handle(named.Value()).Value()
+		engine.NativeOf(fn).Origin = x
+		return fn, nil
+	case readOnlyData:
+		return m.freeze(name, reflect.ValueOf(x.data))
 	case Function:
 		if x.m == nil && x.err == nil {
 			return engine.Value{}, nil
@@ -260,7 +228,9 @@ func (e *encoder) special(name string, x any) (engine.Value, error) {
 	if err != nil {
 		return engine.Value{}, err
 	}
-	return m.engine.NewNative(name, run).Value(), nil
+	fn := m.goNative(name, x, run)
+	fn.Portable = true
+	return fn.Value(), nil
 }
 
 // blobClassKey is where the standard library keeps that class in the registry.
@@ -275,16 +245,18 @@ func (e *encoder) blob(data []byte) (engine.Value, error) {
 		return engine.Value{}, err
 	}
 	class, _ := m.Registry.Field(blobClassKey)
-	v, err := engine.ValueOf(class.Class().Instantiate(&m.Heap))
+	v, err := heap.ValueOf(class.Class().Instantiate(&m.Heap))
 	v.SetData(&m.Heap, &engine.Blob{Data: bytes.Clone(data)})
 	return v, err
 }
 
 func (e *encoder) array(x reflect.Value) (engine.Value, error) {
-	if err := e.spend(min(x.Len(), engine.MaxObjectSize)+2, valueBytes); err != nil {
+	if err := e.spend(min(x.Len(), budget.MaxObjectSize)+2, valueBytes); err != nil {
 		return engine.Value{}, err
 	}
-	array, err := e.m.engine.NewArray(x.Len(), 0)
+	origin := e.m.remember(x)
+	e.bytes += int64(origin.Size)
+	array, err := e.m.engine.NewArrayFrom(origin, x.Len())
 	if err != nil {
 		return engine.Value{}, err
 	}
@@ -296,34 +268,24 @@ func (e *encoder) array(x reflect.Value) (engine.Value, error) {
 	return array.Value(), nil
 }
 
-func (e *encoder) newTable(slots int) (*engine.Table, error) {
+func (e *encoder) newTable(x reflect.Value, slots int) (*heap.Table, error) {
 	if err := e.spend(slots+2, slotBytes); err != nil {
 		return nil, err
 	}
-	return e.m.engine.NewTable(slots + 1)
+	origin := e.m.remember(x)
+	e.bytes += int64(origin.Size)
+	return e.m.engine.NewTableFrom(origin, slots+1)
 }
 
 func (e *encoder) table(x reflect.Value) (engine.Value, error) {
-	table, err := e.newTable(x.Len())
+	table, err := e.newTable(x, x.Len())
 	if err != nil {
 		return engine.Value{}, err
 	}
-	type entry struct {
-		key   engine.Value
-		value reflect.Value
+	entries, err := sortedEntries(x, func(key reflect.Value) (engine.Value, error) { return e.value("", key) })
+	if err != nil {
+		return engine.Value{}, err
 	}
-	entries := make([]entry, 0, x.Len())
-	for iter := x.MapRange(); iter.Next(); {
-		key, err := e.value("", iter.Key())
-		if err != nil {
-			return engine.Value{}, fmt.Errorf("a key of %v: %w", x.Type(), err)
-		} else if key.IsNull() {
-			return engine.Value{}, fmt.Errorf("a key of %v is nil, which a table cannot hold", x.Type())
-		}
-		entries = append(entries, entry{key, iter.Value()})
-	}
-	// Scripts can see the order of insertion, and Go's is random.
-	slices.SortFunc(entries, func(a, b entry) int { return compareKeys(a.key, b.key) })
 	for i, entry := range entries {
 		v, err := e.value(entry.key.Text(), entry.value)
 		if err == nil {
@@ -339,25 +301,20 @@ func (e *encoder) table(x reflect.Value) (engine.Value, error) {
 	return table.Value(), nil
 }
 
-func compareKeys(a, b engine.Value) int {
-	return cmp.Or(cmp.Compare(a.Kind(), b.Kind()), cmp.Compare(a.Text(), b.Text()),
-		cmp.Compare(a.Float(), b.Float()), cmp.Compare(a.Int(), b.Int()))
-}
-
 func (e *encoder) structure(x reflect.Value) (engine.Value, error) {
 	layout := e.m.layoutOf(x.Type())
-	if layout.opaque || e.m.hasClass(x.Type()) {
-		twin := reflect.New(x.Type())
-		twin.Elem().Set(x)
-		return e.instance(twin, true)
+	if e.m.hasClass(x.Type()) {
+		return e.instance(variableOf(x).Addr(), true)
+	} else if layout.opaque {
+		return e.boxed(x)
 	}
-	table, err := e.newTable(len(layout.fields))
+	table, err := e.newTable(x, len(layout.fields))
 	if err != nil {
 		return engine.Value{}, err
 	}
 	for _, f := range layout.fields {
-		member, err := x.FieldByIndexErr(f.index)
-		if f.embedded || err != nil { // its fields stand for it; behind nil there are none
+		member := f.in(x)
+		if f.embedded || !member.IsValid() { // its fields stand for it; behind nil there are none
 			continue
 		}
 		v, err := e.value(f.name, member)
@@ -369,6 +326,16 @@ func (e *encoder) structure(x reflect.Value) (engine.Value, error) {
 		}
 	}
 	return table.Value(), nil
+}
+
+// boxed converts a struct to an instance of a copy, which goes back into an
+// interface as a struct and not as a pointer.
+func (e *encoder) boxed(x reflect.Value) (engine.Value, error) {
+	if err := e.spend(1, placeBytes+x.Type().Size()); err != nil {
+		return engine.Value{}, err
+	}
+	p := &place{m: e.m, typ: x.Type(), root: variableOf(x), owned: int(x.Type().Size())}
+	return p.wrap()
 }
 
 // instance converts a pointer to a struct, which is owned if it was made for

@@ -138,29 +138,10 @@ func (f Function) As(target any) error {
 	if p.Kind() != reflect.Pointer || p.IsNil() || p.Elem().Kind() != reflect.Func {
 		return fmt.Errorf("the target of As must point to a func variable, and is %s", describeGo(target))
 	}
-	return f.store(p.Elem())
-}
-
-// store sets the func variable dst.
-func (f Function) store(dst reflect.Value) error {
-	typ := dst.Type()
-	last := typ.NumOut() - 1
-	if last < 0 || typ.Out(last) != reflect.TypeFor[error]() {
+	if typ := p.Elem().Type(); !returnsError(typ) {
 		return fmt.Errorf("cannot use function as %v: its last result must be an error, as any script can fail", typ)
 	}
-	dst.Set(reflect.MakeFunc(typ, func(in []reflect.Value) []reflect.Value {
-		out := make([]reflect.Value, typ.NumOut())
-		for i := range out {
-			out[i] = reflect.New(typ.Out(i)).Elem()
-		}
-		if err := f.callAs(typ, in, out[:last]); err != nil {
-			for _, result := range out {
-				result.SetZero()
-			}
-			out[last].Set(reflect.ValueOf(err))
-		}
-		return out
-	}))
+	f.store(p.Elem())
 	return nil
 }
 

@@ -21,6 +21,7 @@ func (m *Machine) Values(v object.Value) iter.Seq2[object.Value, error] {
 func (m *Machine) ValuesContext(ctx context.Context, v object.Value) iter.Seq2[object.Value, error] {
 	return func(yield func(object.Value, error) bool) {
 		var c cursor
+		defer c.stop()
 		err := m.check()
 		if err == nil {
 			c.container, err = m.takeIn(v)
@@ -38,6 +39,13 @@ func (m *Machine) ValuesContext(ctx context.Context, v object.Value) iter.Seq2[o
 type cursor struct {
 	container, position, value engine.Value
 	done                       bool
+}
+
+// stop ends a Go iterator that has not run to its end.
+func (c *cursor) stop() {
+	if s, ok := c.position.Data().(engine.Stopper); ok && c.container.IsFunction() {
+		s.Stop()
+	}
 }
 
 func (c *cursor) advance(t *engine.Thread) (err error) {

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -10,22 +11,30 @@ import (
 	"github.com/filbert-vm/filbert/object"
 )
 
-// A layout is a struct type as scripts see it.
+// A layout is a struct type as scripts see it. That of any other type is empty.
 type layout struct {
 	fields []*field // in order of declaration, promoted ones included
 	byName map[string]*field
 	self   []int // the index of the field tagged self, or nil
-	// opaque says that a table could hold nothing of the struct.
-	opaque bool
+	// opaque says that a table could hold nothing of the struct, and partial that
+	// it could not hold all.
+	opaque, partial bool
 	// hidden names the methods that come from hidden embedded fields.
 	hidden map[string]bool
+	// secrets are the fields that a tag hides, and fixtures those that belong to a
+	// variable rather than to its value: locks, and self.
+	secrets, fixtures []*field
+	// bases are the embedded structs that the type can pass for.
+	bases []*field
 }
 
 type field struct {
 	name     string
 	index    []int
+	typ      reflect.Type
 	readonly bool
 	embedded bool // a struct whose own fields are in the layout too
+	indirect bool // it lies behind an embedded pointer
 }
 
 func (m *Machine) layoutOf(typ reflect.Type) *layout {
@@ -34,7 +43,7 @@ func (m *Machine) layoutOf(typ reflect.Type) *layout {
 		if m.layouts == nil {
 			m.layouts = make(map[reflect.Type]*layout)
 		}
-		l = newLayout(typ)
+		l = newLayout(typ, m.names)
 		m.layouts[typ] = l
 	}
 	return l
@@ -52,45 +61,62 @@ func (m *Machine) isPlain(typ reflect.Type) bool {
 		!slices.ContainsFunc(m.layoutOf(typ).fields, func(f *field) bool { return f.readonly })
 }
 
-func newLayout(typ reflect.Type) *layout {
+func newLayout(typ reflect.Type, names naming) *layout {
 	l := &layout{byName: make(map[string]*field), hidden: make(map[string]bool)}
-	var closed, readonly [][]int // embedded fields that pass this on to their own
+	if typ.Kind() != reflect.Struct {
+		return l
+	}
+	var closed, readonly, pointers []*field // embedded fields that pass this on to their own
 	for _, sf := range reflect.VisibleFields(typ) {
-		inside := func(outer []int) bool {
-			return len(outer) < len(sf.Index) && slices.Equal(outer, sf.Index[:len(outer)])
-		}
-		if slices.ContainsFunc(closed, inside) {
+		tag, options := names.tag(sf)
+		f := &field{name: cmp.Or(tag, names.of(sf.Name)), index: sf.Index, typ: sf.Type}
+		if slices.ContainsFunc(closed, f.isIn) {
 			continue
 		}
-		tag, rest, _ := strings.Cut(sf.Tag.Get("squirrel"), ",")
-		options := strings.Split(rest, ",")
-		f := &field{
-			name: cmp.Or(tag, sf.Name), index: sf.Index,
-			readonly: slices.Contains(options, "readonly") || slices.ContainsFunc(readonly, inside),
-			embedded: sf.Anonymous && tag == "" && isLive(pointee(sf.Type)),
-		}
+		f.readonly = slices.Contains(options, "readonly") || slices.ContainsFunc(readonly, f.isIn)
+		f.embedded = sf.Anonymous && tag == "" && isLive(pointee(sf.Type))
+		f.indirect = slices.ContainsFunc(pointers, f.isIn)
 		if f.readonly {
-			readonly = append(readonly, sf.Index)
+			readonly = append(readonly, f)
 		}
-		if !f.embedded {
-			closed = append(closed, sf.Index)
+		if sf.Type.Kind() == reflect.Pointer {
+			pointers = append(pointers, f)
 		}
-		switch {
 		// Misusing a lock is a fatal error, which no recover would stop.
-		case tag == "-" || pointee(sf.Type).PkgPath() == "sync":
-			closed = append(closed, sf.Index)
-			if sf.Anonymous {
+		isLock := pointee(sf.Type).PkgPath() == "sync"
+		if hide := tag == "-" || isLock; hide || !f.embedded {
+			closed = append(closed, f)
+			if hide && sf.Anonymous {
 				l.hideMethods(sf.Type)
 			}
-		case !sf.IsExported():
-		case slices.Contains(options, "self") && sf.Type == reflect.TypeFor[object.Value]():
-			l.self = sf.Index
+		}
+		switch {
+		case isLock:
+			l.fixtures = append(l.fixtures, f)
+		case tag == "-":
+			f.name = names.of(sf.Name)
+			l.secrets = append(l.secrets, f)
+		case sf.IsExported() && slices.Contains(options, "self") && sf.Type == reflect.TypeFor[object.Value]():
+			l.self, l.fixtures = sf.Index, append(l.fixtures, f)
 		default:
-			l.add(f)
+			if sf.IsExported() {
+				l.add(f)
+			}
+			if sf.Anonymous && isLive(pointee(sf.Type)) {
+				l.bases = append(l.bases, f)
+			}
+			l.partial = l.partial || !sf.IsExported()
 		}
 	}
+	slices.SortStableFunc(l.bases, func(a, b *field) int { return len(a.index) - len(b.index) })
+	l.partial = l.partial || len(l.secrets)+len(l.fixtures) > 0
 	l.opaque = typ.NumField() > 0 && !slices.ContainsFunc(l.fields, func(f *field) bool { return !f.embedded })
 	return l
+}
+
+// isIn reports whether f is promoted from outer.
+func (f *field) isIn(outer *field) bool {
+	return len(outer.index) < len(f.index) && slices.Equal(outer.index, f.index[:len(outer.index)])
 }
 
 func pointee(typ reflect.Type) reflect.Type {
@@ -120,12 +146,30 @@ func (l *layout) add(f *field) {
 	l.fields, l.byName[f.name] = append(l.fields, f), f
 }
 
-// match returns the field that a key of a table is for, or nil.
-func (l *layout) match(key string) *field {
-	if f := l.byName[key]; f != nil {
-		return f
+// find returns the field that has exactly that name, or nil.
+func (l *layout) find(name string) *field {
+	const searchable = 16 // fields that are faster to search than to hash
+	if len(l.fields) > searchable {
+		return l.byName[name]
 	}
 	for _, f := range l.fields {
+		if f.name == name {
+			return f
+		}
+	}
+	return nil
+}
+
+// match returns the field that a key of a table is for, or nil.
+func (l *layout) match(key string) *field {
+	if f := l.find(key); f != nil {
+		return f
+	}
+	return matchAnyCase(l.fields, key)
+}
+
+func matchAnyCase(fields []*field, key string) *field {
+	for _, f := range fields {
 		if strings.EqualFold(f.name, key) {
 			return f
 		}
@@ -133,18 +177,63 @@ func (l *layout) match(key string) *field {
 	return nil
 }
 
-// makeIn returns the field of a struct, making the embedded structs on the way.
-func (f *field) makeIn(v reflect.Value) (reflect.Value, error) {
-	for _, i := range f.index {
-		if v.Kind() == reflect.Pointer {
-			if v.IsNil() && !v.CanSet() {
-				return v, fmt.Errorf("the embedded %v is nil and unexported", v.Type())
-			} else if v.IsNil() {
-				v.Set(reflect.New(v.Type().Elem()))
-			}
-			v = v.Elem()
+// base returns the embedded field that is a typ or points to one, or nil.
+func (l *layout) base(typ reflect.Type) *field {
+	for _, f := range l.bases {
+		if pointee(f.typ) == typ {
+			return f
 		}
-		v = v.Field(i)
 	}
-	return v, nil
+	return nil
+}
+
+var errNilEmbedded = errors.New("it is in an embedded struct that is nil")
+
+// in returns the field of a struct. It returns the zero Value if there is no
+// struct, or the field lies behind a nil pointer.
+func (f *field) in(x reflect.Value) reflect.Value {
+	for _, i := range f.index {
+		if x.Kind() == reflect.Pointer {
+			x = x.Elem()
+		}
+		if !x.IsValid() {
+			break
+		}
+		x = x.Field(i)
+	}
+	return x
+}
+
+// makeIn returns the field of a struct, making the embedded structs on the way. If
+// they are shared, it replaces them with copies.
+func (f *field) makeIn(x reflect.Value, shared bool) (reflect.Value, error) {
+	for _, i := range f.index {
+		if x.Kind() == reflect.Pointer {
+			switch {
+			case x.IsNil() && !x.CanSet():
+				return x, fmt.Errorf("the embedded %v is nil and unexported", x.Type())
+			case x.IsNil():
+				x.Set(reflect.New(x.Type().Elem()))
+			case shared:
+				x = unlocked(x)
+				x.Set(variableOf(x.Elem()).Addr())
+			}
+			x = x.Elem()
+		}
+		x = x.Field(i)
+	}
+	return x, nil
+}
+
+// unlocked returns the variable x so that it can be read and set, even if it is an
+// unexported field.
+func unlocked(x reflect.Value) reflect.Value {
+	return reflect.NewAt(x.Type(), x.Addr().UnsafePointer()).Elem()
+}
+
+// variableOf returns a new variable that holds x.
+func variableOf(x reflect.Value) reflect.Value {
+	v := reflect.New(x.Type()).Elem()
+	v.Set(x)
+	return v
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/handle"
@@ -19,9 +18,7 @@ type Machine struct {
 	engine *engine.Machine
 	err    error // why a library failed to open
 
-	// These are filled in as Go's types are met, so a new machine pays nothing.
-	layouts map[reflect.Type]*layout
-	classes map[reflect.Type]*goClass
+	binding
 
 	resuming *Thread      // for resumeThread
 	jitError func() error // nil without WithJIT
@@ -114,7 +111,8 @@ func New(options ...Option) *Machine { return newMachine(settle(options)) }
 
 func newMachine(s *settings) *Machine {
 	m := &Machine{engine: engine.New(s.Config, standardGlobals)}
-	m.engine.Host, m.engine.DebugInfo = m, s.debugInfo
+	m.engine.Host, m.engine.Binder, m.engine.DebugInfo = m, (*binder)(m), s.debugInfo
+	m.bindingOptions = s.binding
 	if s.attachJIT != nil {
 		m.jitError = s.attachJIT(m.engine)
 	}

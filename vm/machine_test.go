@@ -248,7 +248,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		{m.Set("f", vm.Func0[int](nil)), "the Native has no function"},
 		{m.Set("f", other.Function("print")), "another machine"},
 		{m.Set("t", other.Function("print").Start()), "another machine"},
-		{m.Decode(eval(t, other, "return newthread(print)"), &th), "another machine"},
+		{m.Set("t", eval(t, other, "return newthread(print)")), "another machine"},
 		{errorOf(m.LoadString("test.nut", "vargv[0]()").Call(object.Func{})), "panic"},
 		{m.Do(nil), "panic"},
 		{m.Load(nil).Err(), "there is no program"},
@@ -264,21 +264,14 @@ func TestMisuseIsAnError(t *testing.T) {
 	}
 }
 
-// An object does not know its machine, so this mistake cannot be refused. In one
-// goroutine it must do no harm.
-func TestValuesOfAnotherMachine(t *testing.T) {
+func TestFunctionsOfAnotherMachine(t *testing.T) {
 	other := machineWith(t, globals{"Vec": vecClass(), "half": func(x float32) float32 { return x / 2 }}, vm.WithInt32())
-	foreign := eval(t, other, `local n = 1
-		return {f = @() ++n, v = Vec(3, 4), Vec = Vec, half = half, g = (function() { yield 5 })(), t = newthread(print)}`)
-	for _, c := range []scriptCase{
-		{"return x.f() + x.half(4) + (resume x.g)", "9"},
-		{"x.v.X = 6; return (x.v + x.Vec(0, 4)).length + x.v.X", "16"},
-		{"x.t.call()", "error: the thread belongs to another machine"},
-	} {
-		m := machineWith(t, globals{"x": foreign, "Vec": vecClass()}, vm.WithMaxMemory(1<<20))
-		if got := outcome(m.LoadString("test.nut", c.source).Call()); got != c.want {
-			t.Errorf("%s\n got %s\nwant %s", c.source, got, c.want)
-		}
+	m := machineWith(t, globals{"half": eval(t, other, "return half"), "root": eval(t, other, "return sqrt")})
+	if got := eval(t, m, "return half(root(16))").Float(); got != 2 {
+		t.Errorf("got %v", got)
+	}
+	for _, source := range []string{"@() 1", "half.bindenv({})", "sqrt.bindenv({})", "Vec", "Vec.constructor", "Vec(3, 4)"} {
+		wantError(t, m.Set("x", eval(t, other, "return "+source)), "it belongs to another machine")
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"reflect"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -195,7 +197,7 @@ func argument[T any](t *engine.Thread, v *engine.Value, err *error) (x T) {
 		*p = v.Float()
 		return x
 	}
-	if p, ok := any(&x).(*int); ok && v.Kind() == engine.KindInt && v.Int() == int64(int(v.Int())) {
+	if p, ok := any(&x).(*int); ok && v.Kind() == heap.KindInt && v.Int() == int64(int(v.Int())) {
 		*p = int(v.Int())
 		return x
 	}
@@ -208,13 +210,15 @@ func otherArgument[T any](t *engine.Thread, v *engine.Value, err *error) (x T) {
 		return x
 	}
 	switch data := v.Data().(type) {
-	case *engine.Blob: // not for the host, even as an any
+	case *engine.Blob, *place: // not for the host, even as an any
 	case *T:
 		if data != nil {
 			return *data
 		}
 	case T:
-		return data
+		if !isLibraryObject(*v) {
+			return data
+		}
 	}
 	if *err != nil || decodeScalar(*v, reflect.ValueOf(&x).Elem()) {
 		return x
@@ -238,26 +242,38 @@ func result[R any](t *engine.Thread, r R) (engine.Value, error) {
 		return t.Machine().Float(*p), nil
 	}
 	if p, ok := any(&r).(*int); ok && *p == int(int32(*p)) {
-		return engine.Int(int64(*p)), nil
+		return heap.Int(int64(*p)), nil
 	}
 	return otherResult(t, r)
 }
 
 func otherResult[R any](t *engine.Thread, r R) (engine.Value, error) {
 	m := machineOf(t)
-	if err, ok := any(&r).(*error); ok && *err != nil {
-		return engine.Value{}, throw(t, *err)
+	if err, ok := any(&r).(*error); ok {
+		return engine.Value{}, throw(t, handle.Failure(*err))
+	}
+	if isErrorType[R]() {
+		escaping := r // so that r can stay on the stack
+		return engine.Value{}, throw(t, failure(reflect.ValueOf(&escaping).Elem()))
 	}
 	if v, ok := m.encodeScalar(r); ok {
 		return v, nil
 	}
-	x := any(r)
-	if err, ok := x.(error); ok && isError(reflect.TypeFor[R]()) && !isNil(reflect.ValueOf(x)) {
-		return engine.Value{}, throw(t, err)
-	}
-	v, err := m.encodeNamed("", x)
+	v, err := m.encodeNamed("", r)
 	if err != nil {
 		return engine.Value{}, resultError(t, err)
 	}
 	return v, nil
+}
+
+// isErrorType is a faster isError.
+func isErrorType[T any]() bool {
+	var zero T
+	switch any(zero).(type) {
+	case error:
+		return true
+	case nil: // T is an interface
+		return isError(reflect.TypeFor[T]())
+	}
+	return false
 }

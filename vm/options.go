@@ -15,6 +15,7 @@ type Option func(*settings)
 
 type settings struct {
 	engine.Config
+	binding   bindingOptions
 	debugInfo bool
 	libraries []object.Library
 	attachJIT func(*engine.Machine) (jitError func() error)

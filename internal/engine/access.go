@@ -13,7 +13,7 @@ func (t *Thread) Get(obj, key Value) (Value, error) { return t.get(obj, key, fal
 // get is obj[key]. With orRoot, the last place to look is the root table that
 // the running closure has by then.
 func (t *Thread) get(obj, key Value, orRoot bool) (Value, error) {
-	v, found, err := t.Lookup(obj, key)
+	v, found, err := t.lookup(obj, key)
 	if found || err != nil {
 		return v, err
 	}
@@ -22,19 +22,34 @@ func (t *Thread) get(obj, key Value, orRoot bool) (Value, error) {
 			return v, nil
 		}
 	}
+	if v, found, err = t.m.goMethod(obj, key); found || err != nil {
+		return v, err
+	}
 	return Value{}, IndexError(key)
 }
 
 // Lookup is Get, but a missing key is no error.
-//
-// It tries obj, then its chain of delegates, then _get, then the default
+func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
+	if v, found, err = t.lookup(obj, key); found || err != nil {
+		return v, found, err
+	}
+	return t.m.goMethod(obj, key)
+}
+
+// lookup tries obj and its host, then its chain of delegates, then _get, then the default
 // delegate. A delegate is asked as a table in its own right, so the default
 // methods of tables, and the _get of each link from the far end, come before
 // obj's _get.
-func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
+func (t *Thread) lookup(obj, key Value) (v Value, found bool, err error) {
 	m := t.m
 	if v, found = m.RawGet(obj, key); found {
 		return v, true, nil
+	}
+	if host := obj.Host(); host != nil {
+		m.Fuel--
+		if v, found, err = host.Get(obj, key); found || err != nil {
+			return v, found, err
+		}
 	}
 	if d := obj.Delegate(); d != nil {
 		if slot := m.inherited(d, key); slot != nil {
@@ -71,6 +86,9 @@ func (m *Machine) inherited(d *heap.Table, key Value) *Value {
 	return nil
 }
 
+// DefaultMethod looks in the default delegate of a kind.
+func (m *Machine) DefaultMethod(kind Kind, key Value) (Value, bool) { return m.builtin(kind, key) }
+
 func (m *Machine) builtin(kind Kind, key Value) (Value, bool) {
 	if d := m.delegates[kind]; d != nil {
 		return d.Get(key)
@@ -81,7 +99,7 @@ func (m *Machine) builtin(kind Kind, key Value) (Value, bool) {
 // ask calls obj's _get or _set, which says "not found" by throwing null.
 func (t *Thread) ask(obj Value, which heap.Metamethod, args ...Value) (v Value, found bool, err error) {
 	fn, ok := obj.Metamethod(which)
-	if !ok {
+	if !ok || fn == noMember.Value() {
 		return Value{}, false, nil
 	}
 	v, err = t.Call(fn, obj, args...)
@@ -138,8 +156,8 @@ func (t *Thread) set(obj, key, value Value, orRoot bool) error {
 			return nil
 		}
 	case heap.KindInstance:
-		if obj.AsInstance().Set(key, value) {
-			return nil
+		if found, err := t.m.SetOwn(obj, key, value); found || err != nil {
+			return err
 		}
 	case heap.KindArray:
 		if !key.IsNumber() {
@@ -257,6 +275,11 @@ func (t *Thread) Delete(obj, key Value) (Value, error) {
 // Clone is the operator clone.
 func (t *Thread) Clone(v Value) (Value, error) {
 	twin, err := t.m.copyObject(v)
+	if host := v.Host(); host != nil && err == nil {
+		mark := t.m.PushRoots(v, twin)
+		twin, err = host.Clone(v, twin)
+		t.m.PopRoots(mark)
+	}
 	if err != nil {
 		return Value{}, err
 	}
@@ -269,7 +292,7 @@ func (t *Thread) Clone(v Value) (Value, error) {
 func (m *Machine) copyObject(v Value) (Value, error) {
 	switch v.Kind() {
 	case heap.KindArray:
-		return heap.ValueOf(m.ArrayOf(v.AsArray().Items()))
+		return heap.ValueOf(v.AsArray().Slice(&m.Heap, 0, v.Len()))
 	case heap.KindTable:
 		return heap.ValueOf(v.AsTable().Clone(&m.Heap))
 	case heap.KindInstance:

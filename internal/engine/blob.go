@@ -30,3 +30,14 @@ func blobByte(v, key Value, which heap.Metamethod) *byte {
 	}
 	return nil
 }
+
+// accessor returns c's _get or _set if no member hides the integer key from it, and it
+// is still the native function of the pair of intrinsics that starts with getter.
+// Otherwise it returns nil.
+func accessor(c *heap.Class, which heap.Metamethod, getter Intrinsic, key Value) *Native {
+	fn, _ := c.Metamethod(which)
+	if !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != getter+Intrinsic(which-heap.MetaGet) || !c.Members().Lacks(key) {
+		return nil
+	}
+	return NativeOf(fn)
+}

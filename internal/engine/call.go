@@ -134,6 +134,11 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t)
 	}
+	if fn.Foreign {
+		if err := t.enterHost(); err != nil {
+			return err
+		}
+	}
 	f := t.push(nil, args, l)
 	f.native = fn
 	if !fn.env.IsNull() {
@@ -160,6 +165,9 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 		return t.suspend(t.m.takeResult())
 	case signalAnswered:
 		return t.resumeNative(result)
+	}
+	if fn.Foreign {
+		_ = t.m.CheckCancelled() // a stop stays in force, so no script catches the context's error
 	}
 	return err
 }

@@ -135,6 +135,9 @@ func (t *Thread) handOver(co *Thread) error {
 // caller, which runs next.
 func (t *Thread) handBack(state ThreadState) *Thread {
 	m, caller := t.m, t.caller
+	if t.loops != nil {
+		t.stopLoops()
+	}
 	if m.timeSlice.thread == t {
 		m.endTimeSlice()
 	}

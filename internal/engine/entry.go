@@ -63,6 +63,9 @@ func (m *Machine) finish(e entry, err error) error {
 	if thrown, ok := err.(*Error); ok { //nolint:errorlint // a wrapped one has its own message
 		m.explain(e, thrown)
 	}
+	if e.thread.loops != nil {
+		e.thread.stopLoops()
+	}
 	if save := m.Unsaved; save != nil && outermost {
 		m.Unsaved = nil
 		err = cmp.Or(err, save())
@@ -95,6 +98,9 @@ func (m *Machine) recoverFrom(e entry, panicked any) error {
 func (m *Machine) fail(e entry, err error) error {
 	thrown := m.toError(err)
 	m.Hold(thrown.value)
+	if thrown.owner = m; thrown.cause == nil && m.Binder != nil {
+		thrown.cause = m.Binder.ErrorOf(thrown.value)
+	}
 	if m.Entries() == 1 {
 		e.thread.staged = 0
 		e.thread.shrink()
@@ -103,8 +109,15 @@ func (m *Machine) fail(e entry, err error) error {
 	return thrown
 }
 
+// A Rethrow is the panic that carries a script's error through Go code that has no
+// result for it.
+type Rethrow struct{ Err error }
+
 // Recovered returns the error for a panic in Go code.
 func Recovered(panicked any) error {
+	if r, ok := panicked.(Rethrow); ok {
+		return r.Err
+	}
 	if err, ok := panicked.(error); ok {
 		return fmt.Errorf("panic: %w", err)
 	}

@@ -10,7 +10,8 @@ import (
 // An Error is a thrown value on its way up the stack.
 type Error struct {
 	value Value
-	cause error // the Go error that the value stands for, if any
+	cause error    // the Go error that the value stands for, if any
+	owner *Machine // of the value, if that is known
 	trace []StackFrame
 	// omitted counts the calls that were left out of the middle of trace.
 	omitted int
@@ -37,6 +38,12 @@ const (
 
 // Throw returns the error that throws v.
 func Throw(v Value) error { return &Error{value: v} }
+
+// ThrowFrom is Throw for a value of some machine, which others may not be given.
+func ThrowFrom(owner *Machine, v Value) error { return &Error{value: v, owner: owner} }
+
+// Owner returns the machine of the thrown value, or nil if any may have it.
+func (e *Error) Owner() *Machine { return e.owner }
 
 // Errorf returns the error that throws a message.
 func Errorf(format string, args ...any) error {

@@ -21,7 +21,13 @@ func (t *Thread) forEachOp(in *ir.Word) error {
 		t.store(in.A+2, count)
 		return t.resume(g, link{target: (in.A + 1).Target()})
 	}
-	key, value, position, err := t.Next(container, position)
+	var key, value Value
+	var err error
+	if fn := NativeOf(container); fn != nil {
+		key, value, position, err = t.forEachInGo(in, fn, position)
+	} else {
+		key, value, position, err = t.Next(container, position)
+	}
 	switch {
 	case err != nil:
 		return err
@@ -42,6 +48,8 @@ func (t *Thread) Next(container, position Value) (key, value, next Value, err er
 	kind := container.Kind()
 	if kind == heap.KindInstance || kind == heap.KindUserData && container.Delegate() != nil {
 		return t.nextByMetamethod(container, position)
+	} else if kind == heap.KindNative {
+		return t.nextInGo(NativeOf(container), position)
 	}
 	if !position.IsNull() && !position.IsInt() {
 		return key, value, next, Errorf("bad bytecode: FOREACH with a %s as its position", position.Kind())
@@ -65,7 +73,10 @@ func (t *Thread) Next(container, position Value) (key, value, next Value, err er
 
 func (t *Thread) nextByMetamethod(container, position Value) (key, value, next Value, err error) {
 	fn, ok := container.Metamethod(heap.MetaNextIndex)
-	if !ok {
+	if host := container.Host(); !ok && host != nil {
+		t.m.Fuel--
+		return host.Next(container, position)
+	} else if !ok {
 		return key, value, next, Errorf("_nexti failed")
 	}
 	if key, err = t.Call(fn, container, position); err != nil || key.IsNull() {
@@ -74,7 +85,7 @@ func (t *Thread) nextByMetamethod(container, position Value) (key, value, next V
 	if b := blobByte(container, key, heap.MetaGet); b != nil {
 		value = heap.Int(int64(*b))
 		t.m.Fuel--
-	} else if value, err = t.Get(container, key); err != nil {
+	} else if value, err = t.Get(container, key); err != nil && (container.Host() == nil || !t.m.Has(container, key)) {
 		err = Errorf("_nexti returned an invalid idx")
 	}
 	return key, value, key, err

@@ -1,6 +1,23 @@
 package engine
 
-import "github.com/filbert-vm/filbert/internal/engine/heap"
+import (
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
+
+// A Binder knows the Go types behind values that are no instances.
+type Binder interface {
+	// Method returns a method of the Go type that a scalar or a copy came from, or null.
+	Method(obj, key Value) (Value, error)
+	// Order returns the _cmp of a copy's Go type, or null.
+	Order(obj Value) (Value, error)
+	// ErrorOf returns the Go error that a thrown value stands for, or nil.
+	ErrorOf(v Value) error
+	// Iterate is [Thread.Next] for a native function. The data of a position is a [Stopper].
+	Iterate(fn *Native, position Value) (key, value, next Value, err error)
+	// Content returns what Go keeps behind v, as a string or as a shallow table or
+	// array. It returns null for what has no such form.
+	Content(v Value) (Value, error)
+}
 
 // IsCallable reports whether v is a function, a class, or an object with _call.
 func IsCallable(v Value) bool {
@@ -11,44 +28,104 @@ func IsCallable(v Value) bool {
 	return fn.IsFunction()
 }
 
-// Scalars is a short cut to the fields of a Go value, for the native _get and
-// _set of its class. Its methods run no script code. They report false, and do
-// nothing, where the metamethod has to be called after all.
-type Scalars interface {
-	GetScalar(data any, name string) (Value, bool)
-	SetScalar(data any, name string, v Value) bool
+// SetHost gives a host to a new class from [heap.Heap.NewHostClass].
+func SetHost(c *heap.Class, host heap.Host) {
+	c.SetHost(host)
+	c.SetMetamethod(heap.MetaGet, noMember.Value())
+	c.SetMetamethod(heap.MetaSet, noMember.Value())
 }
 
-// accessor returns c's _get or _set if no member hides the string or integer
-// key from it, and it is still the native function of the pair of intrinsics
-// that starts with getter. Otherwise it returns nil.
-func accessor(c *heap.Class, which heap.Metamethod, getter Intrinsic, key Value) *Native {
-	fn, _ := c.Metamethod(which)
-	if !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != getter+Intrinsic(which-heap.MetaGet) || !c.Members().Lacks(key) {
-		return nil
-	}
-	return NativeOf(fn)
-}
+// noMember is the _get and _set of a class with a host, and is never called. It tells
+// every fast path that the class's members are not all that an instance has.
+var noMember, _ = NewNative("_get", 0, "", func(*Thread) (Value, error) { return Value{}, Throw(Value{}) })
 
-// scalars returns the short cut that serves v[key], or nil.
-func scalars(v, key Value, which heap.Metamethod) Scalars {
-	if !v.IsHosted() || !key.Is(heap.KindString) || key.IsLongText() {
-		return nil
-	}
-	if fn := accessor(v.AsInstance().Layout(), which, IntrinsicGetScalar, key); fn != nil {
-		return fn.Scalars
+// scalars returns the host that may have v[key], if no member of the class hides it.
+func scalars(v, key Value) heap.Host {
+	if host := v.Host(); host != nil && key.IsSimpleKey() && v.AsInstance().Layout().Members().Lacks(key) {
+		return host
 	}
 	return nil
 }
 
 func getScalar(v, key Value) (Value, bool) {
-	if s := scalars(v, key, heap.MetaGet); s != nil {
-		return s.GetScalar(v.Data(), key.AsText())
+	if host := scalars(v, key); host != nil {
+		return host.GetScalar(v.Data(), key)
 	}
 	return Value{}, false
 }
 
 func setScalar(v, key, value Value) bool {
-	s := scalars(v, key, heap.MetaSet)
-	return s != nil && s.SetScalar(v.Data(), key.AsText(), value)
+	host := scalars(v, key)
+	return host != nil && host.SetScalar(v.Data(), key, value)
+}
+
+// Has is the operator in.
+func (m *Machine) Has(obj, key Value) bool {
+	if _, found := m.RawGet(obj, key); found {
+		return true
+	}
+	host := obj.Host()
+	return host != nil && host.Has(obj, key)
+}
+
+// GetOwn returns the member that [Machine.Has] finds.
+func (m *Machine) GetOwn(obj, key Value) (v Value, found bool, err error) {
+	if v, found = m.RawGet(obj, key); found {
+		return v, true, nil
+	}
+	if host := obj.Host(); host != nil && host.Has(obj, key) {
+		return host.Get(obj, key)
+	}
+	return v, false, nil
+}
+
+// SetOwn assigns to a field of an instance, or of its host, without calling _set.
+func (m *Machine) SetOwn(obj, key, value Value) (found bool, err error) {
+	if obj.AsInstance().Set(key, value) {
+		return true, nil
+	}
+	if host := obj.Host(); host != nil {
+		m.Fuel--
+		return host.Set(obj, key, value)
+	}
+	return false, nil
+}
+
+// goMethod is the last place to look for obj[key].
+func (m *Machine) goMethod(obj, key Value) (v Value, found bool, err error) {
+	if m.Binder != nil && key.Is(heap.KindString) && !obj.IsNull() && (!obj.IsObject() || obj.Origin() != nil) {
+		v, err = m.Binder.Method(obj, key)
+	}
+	return v, !v.IsNull(), err
+}
+
+// admitViews gives a function that wants an array or a table one in place of a view:
+// the library gets a copy, while the host's functions can use the view itself. It
+// returns the error for any other wrong argument.
+func (n *Native) admitViews(args []Value) (err error) {
+	for i, mask := range n.Types[:min(len(n.Types), len(args))] {
+		kind := args[i].ApparentKind()
+		switch {
+		case mask&(1<<args[i].Kind()) != 0:
+		case mask&(1<<kind) == 0:
+			return wrongType(i, kind, mask)
+		case n.Foreign:
+		case i == 0: // to change a copy would change nothing
+			return Errorf("%s cannot be called on a view of Go's data: use the view's own method", n.Name)
+		default:
+			if args[i], err = args[i].Host().Plain(args[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// enterHost comes before any code of the host's that a script asks for. Unlike the
+// library's, none of that may begin once the context has ended.
+func (t *Thread) enterHost() error {
+	if t.loops != nil {
+		t.stopLoops()
+	}
+	return t.m.CheckCancelled()
 }

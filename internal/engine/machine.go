@@ -52,6 +52,8 @@ type Machine struct {
 	DebugInfo bool
 	// Host is the machine of package vm that this one is behind.
 	Host any
+	// Binder is nil if there is none.
+	Binder Binder
 	// Unsaved, if set, runs once as the outermost call from Go ends. It is for
 	// writes that a library has buffered.
 	Unsaved func() error

@@ -21,11 +21,14 @@ type Native struct {
 	// sq, Types is checked against the caller's.
 	AnyEnv    bool
 	Intrinsic Intrinsic
-	Scalars   Scalars // for IntrinsicGetScalar and IntrinsicSetScalar
-	Func      NativeFunc
-	Resumer   *Resumer // set if Func calls BeginResumable
-	env       Value
-	refused   uint64 // the kinds that the first of Types leave out
+	// Foreign says that the function is the host's and not the library's, and
+	// Portable that it can work in any machine.
+	Foreign, Portable bool
+	Origin            any // the Go function that the host gave, if any
+	Func              NativeFunc
+	Resumer           *Resumer // set if Func calls BeginResumable
+	env               Value
+	refused           uint64 // the kinds that the first of Types leave out
 }
 
 // A NativeFunc finds its arguments in the thread's current frame.
@@ -67,8 +70,6 @@ const (
 	// Each _set follows its _get.
 	IntrinsicGetByte
 	IntrinsicSetByte
-	IntrinsicGetScalar
-	IntrinsicSetScalar
 )
 
 // A TypeMask is a set of kinds.
@@ -96,6 +97,17 @@ func NewNative(name string, arity int, types string, fn NativeFunc) (*Native, er
 func (m *Machine) NewNative(name string, fn NativeFunc) *Native {
 	m.Note(nativeSize)
 	return &Native{Header: heap.NewHeader(heap.KindNative), Name: name, Func: fn}
+}
+
+// Import returns this machine's copy of another's function, or nil if that is tied
+// to its machine.
+func (m *Machine) Import(n *Native) *Native {
+	if !n.Portable || !n.env.IsNull() {
+		return nil
+	}
+	twin := m.NewNative(n.Name, n.Func)
+	twin.Foreign, twin.Portable, twin.Origin = n.Foreign, true, n.Origin
+	return twin
 }
 
 func parseTypes(types string) ([]TypeMask, error) {
@@ -187,12 +199,11 @@ func (n *Native) check(args []Value) error {
 	if !n.takes(len(args)) {
 		return Errorf("wrong number of parameters")
 	}
-	for i, mask := range n.Types[:min(len(n.Types), len(args))] {
-		if kind := args[i].Kind(); mask&(1<<kind) == 0 {
-			return Errorf("parameter %d has an invalid type '%s' ; expected: '%s'", i, kind, mask)
-		}
-	}
-	return nil
+	return n.admitViews(args)
+}
+
+func wrongType(i int, kind Kind, mask TypeMask) error {
+	return Errorf("parameter %d has an invalid type '%s' ; expected: '%s'", i, kind, mask)
 }
 
 // Args returns the arguments of the running native function, this first. The

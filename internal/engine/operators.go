@@ -195,6 +195,13 @@ func (t *Thread) Compare(x, y Value) (int64, error) {
 
 func (t *Thread) compareObjects(x, y Value) (int64, error) {
 	fn, ok := x.Metamethod(heap.MetaCompare)
+	if !ok && x.Origin() != nil {
+		var err error
+		if fn, err = t.m.Binder.Order(x); err != nil {
+			return 0, err
+		}
+		ok = !fn.IsNull()
+	}
 	if !ok {
 		if t.m.Serial(x) < t.m.Serial(y) {
 			return -1, nil

@@ -61,6 +61,10 @@ func (t *Thread) visit(v *heap.Visitor) {
 			heap.FixedObject(v, f.kept)
 		}
 	}
+	for l := t.loops; l != nil; l = l.outer {
+		v.Fixed(l.position)
+		heap.FixedObject(v, l.generator)
+	}
 	heap.FixedObject(v, t.open)
 	heap.FixedObject(v, t.caller)
 	heap.FixedObject(v, t.pausedIn)

@@ -63,8 +63,7 @@ func (t *Thread) newSlotOp(in *ir.Word) error {
 }
 
 func (t *Thread) existsOp(in *ir.Word) error {
-	_, found := t.m.RawGet(t.operands(in))
-	t.store(in.A, heap.Bool(found))
+	t.store(in.A, heap.Bool(t.m.Has(t.operands(in))))
 	return nil
 }
 

@@ -20,8 +20,9 @@ type Thread struct {
 	stack     []Value
 	open      *heap.Outer // the highest open outer
 	traps     []trap
-	staged    int32 // the end of the arguments of a call that has no frame yet
-	pinned    int32 // frames that the thread cannot suspend through
+	loops     *openLoop // the innermost first
+	staged    int32     // the end of the arguments of a call that has no frame yet
+	pinned    int32     // frames that the thread cannot suspend through
 
 	root         *heap.Table
 	errorHandler Value

@@ -87,13 +87,15 @@ func (m *Machine) toError(err error) *Error {
 		trace := m.spareTrace
 		m.spareTrace = nil
 		return &Error{value: heap.SharedString(m.Stopped().Error()), cause: m.Stopped(), trace: trace}
+	case ok && thrown.owner != nil && thrown.owner != m && !thrown.value.IsShared():
+		return &Error{value: heap.SharedString(thrown.Message()), cause: thrown.cause, trace: thrown.trace, omitted: thrown.omitted}
 	case ok:
 		return thrown
 	}
 	if refusal, ok := err.(budget.Refusal); ok { //nolint:errorlint // as above
 		return &Error{value: heap.SharedString(string(refusal))}
 	}
-	return &Error{value: heap.SharedString(err.Error()), cause: err}
+	return &Error{value: heap.SharedString(heap.MessageOf(err)), cause: err}
 }
 
 // throwOp gives a message that came from a Go error that error back.
@@ -107,7 +109,7 @@ func (t *Thread) throwOp(in *ir.Word) error {
 
 // caught returns the value that a catch block gets for e.
 func (m *Machine) caught(e *Error) Value {
-	if e.cause == nil {
+	if e.cause == nil || !e.value.Is(heap.KindString) {
 		return m.Adopt(e.value)
 	}
 	return m.WithCause(e.value, e.cause)

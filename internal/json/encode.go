@@ -13,13 +13,6 @@ import (
 	"github.com/filbert-vm/filbert/internal/engine"
 )
 
-// A Host can show what Go keeps behind an instance or a userdata.
-type Host interface {
-	// Plain returns a string, or a shallow copy as a table or an array. It returns
-	// null for what has no such form, and runs no script code.
-	Plain(v engine.Value) (engine.Value, error)
-}
-
 type encoder struct {
 	m      *engine.Machine
 	indent string
@@ -27,7 +20,7 @@ type encoder struct {
 	open   []container
 	// members holds those of every open object, each object's in sorted order.
 	members []member
-	// copies shows the memory cap what the Host has made for the open containers.
+	// copies shows the memory cap what the binder has made for the open containers.
 	copies *engine.Array
 }
 
@@ -127,8 +120,8 @@ func (e *encoder) contentOf(v engine.Value) (engine.Value, error) {
 	if _, ok := v.Data().(*engine.Blob); ok {
 		return v, e.failf("JSON has no form for a blob")
 	}
-	if host, ok := e.m.Host.(Host); ok && v.Data() != nil {
-		if content, err := host.Plain(v); err != nil {
+	if e.m.Binder != nil && v.Data() != nil {
+		if content, err := e.m.Binder.Content(v); err != nil {
 			return v, e.failf("%w", err)
 		} else if !content.IsNull() {
 			return content, nil

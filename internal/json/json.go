@@ -29,6 +29,9 @@ func Module(m *engine.Machine) (engine.Value, error) {
 		module.Put(&m.Heap, m.Name("decode"), decodeFunc.Value()))
 }
 
+// Encoder returns the function json.encode.
+func Encoder() engine.Value { return encodeFunc.Value() }
+
 func encode(t *engine.Thread) (engine.Value, error) {
 	if t.NumArgs() > 3 {
 		return engine.Value{}, engine.Errorf("wrong number of parameters")

@@ -178,12 +178,12 @@ func (b *Budget) CheckContext() error {
 			// ctx, or its timer, runs only if we let it.
 			runtime.Gosched()
 		}
-		if err := ctx.Err(); err != nil {
-			return b.Stop(err)
+		if ctx.Err() != nil {
+			return b.stopFor(ctx)
 		}
 		// With every processor busy, a timer can be tens of milliseconds late.
 		if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) <= 0 {
-			return b.Stop(context.DeadlineExceeded)
+			return b.stopFor(ctx)
 		}
 	}
 	return nil

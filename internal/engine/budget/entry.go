@@ -1,8 +1,11 @@
 package budget
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
+	"time"
 )
 
 // Begin starts a call from Go. The outermost one gets a new count of steps,
@@ -17,8 +20,8 @@ func (b *Budget) Begin(ctx context.Context) {
 	if ctx != nil {
 		b.contexts = append(b.contexts, ctx)
 		b.beginAllowance(ctx)
-		if err := ctx.Err(); err != nil && b.stopped == nil {
-			_ = b.Stop(err) // the first poll returns it
+		if ctx.Err() != nil && b.stopped == nil {
+			_ = b.stopFor(ctx) // the first poll returns it
 		}
 	}
 }
@@ -39,6 +42,39 @@ func (b *Budget) End(ctx context.Context) {
 
 func isLimit(err error) bool {
 	return err == ErrStepLimit || err == ErrMemoryLimit //nolint:errorlint // a stop holds the bare error
+}
+
+// CheckCancelled is a quicker [Budget.CheckContext] that leaves deadlines to their timers.
+func (b *Budget) CheckCancelled() error {
+	for _, ctx := range b.contexts {
+		if ctx.Err() != nil {
+			return b.stopFor(ctx)
+		}
+	}
+	return nil
+}
+
+// timerGrace is how long to wait for a context whose deadline has passed.
+const timerGrace = 50 * time.Millisecond
+
+// stopFor stops the script with the error of a context that has ended, or whose time
+// is up. The error also matches the context's cause.
+func (b *Budget) stopFor(ctx context.Context) error {
+	if b.stopped != nil && !isLimit(b.stopped) {
+		return b.stopped
+	}
+	if ctx.Err() == nil && ctx.Done() != nil {
+		// Only its timer knows the cause. To wait frees a processor, which runs it.
+		select {
+		case <-ctx.Done():
+		case <-time.After(timerGrace):
+		}
+	}
+	err := cmp.Or(ctx.Err(), context.DeadlineExceeded)
+	if cause := context.Cause(ctx); cause != nil && cause != err { //nolint:errorlint // without a cause it is the same error
+		err = fmt.Errorf("%w: %w", err, cause)
+	}
+	return b.Stop(err)
 }
 
 // Entries returns how many calls from Go are in progress.

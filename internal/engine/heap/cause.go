@@ -2,6 +2,7 @@ package heap
 
 import (
 	"errors"
+	"fmt"
 	"weak"
 )
 
@@ -20,10 +21,7 @@ func (h *Heap) WithCause(message Value, err error) Value {
 	if message.ref.flags&flagHasCause != 0 {
 		return message
 	}
-	kept := cause{err, causeSize + message.TextLen()}
-	for inner := errors.Unwrap(err); inner != nil; inner = errors.Unwrap(inner) {
-		kept.size += len(inner.Error())
-	}
+	kept := cause{err, causeSize + message.TextLen() + innerTexts(err)}
 	h.Note(kept.size + message.TextLen())
 	message = copyText(message.AsText(), flagHasCause)
 	h.causes.put(h, weak.Make(message.ref), kept, func(p weak.Pointer[Header], _ cause) bool { return p.Value() == nil })
@@ -36,4 +34,24 @@ func (h *Heap) Cause(v Value) error {
 		return nil
 	}
 	return h.causes.entries[weak.Make(v.ref)].err
+}
+
+// innerTexts returns the bytes in the messages of what err wraps.
+func innerTexts(err error) (size int) {
+	defer func() { _ = recover() }() // as for MessageOf
+	for inner := errors.Unwrap(err); inner != nil; inner = errors.Unwrap(inner) {
+		size += len(inner.Error())
+	}
+	return size
+}
+
+// MessageOf returns err.Error(), or the text of its panic. The method is the host's,
+// and its receiver may be nil.
+func MessageOf(err error) (message string) {
+	defer func() {
+		if panicked := recover(); panicked != nil {
+			message = fmt.Sprint("panic: ", panicked)
+		}
+	}()
+	return err.Error()
 }

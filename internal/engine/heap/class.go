@@ -28,6 +28,7 @@ type Class struct {
 	hosted      bool  // field 0 has no name, and holds a host's data
 	watched     bool  // see Watch
 	upsets      uint8
+	hosting     *hosting
 	revision    *revision
 }
 
@@ -61,6 +62,7 @@ func (h *Heap) NewClass(base *Class) (*Class, error) {
 
 func (c *Class) inherit(h *Heap, base *Class) (err error) {
 	c.metamethods, c.constructor, c.hosted = base.metamethods, base.constructor, base.hosted
+	c.hosting = base.hosting.clone()
 	if c.fields, err = budget.Cloned(&h.Budget, base.fields); err != nil {
 		return err
 	}
@@ -146,7 +148,12 @@ func (c *Class) member(key Value, fields []Value) (Value, bool) {
 }
 
 // Get returns a method, a static member or the default of a field.
-func (c *Class) Get(key Value) (Value, bool) { return c.member(key, c.defaults) }
+func (c *Class) Get(key Value) (Value, bool) {
+	if p := c.hosting.preset(key); p != nil && c.members.Slot(key) == nil {
+		return p.value.Strong(), true
+	}
+	return c.member(key, c.defaults)
+}
 
 // Put adds or replaces a member. It reports false if that would change the
 // fields of a class that has instances.
@@ -157,6 +164,12 @@ func (c *Class) Put(h *Heap, key, value Value, static bool) (bool, error) {
 	}
 	if c.watched {
 		c.willPut(h, key, value, isMethod)
+	}
+	if !static || c.base != nil { // a static of the host's own may hide its member
+		if p := c.presetFor(h, key, value); p != nil {
+			p.value = c.own(h, value)
+			return true, nil
+		}
 	}
 	i, isField, found := c.find(key)
 	switch {
@@ -178,12 +191,7 @@ func (c *Class) Put(h *Heap, key, value Value, static bool) (bool, error) {
 		c.metamethods[which] = value.ref
 		return true, nil
 	}
-	if closure := value.Closure(); closure != nil && c.base != nil {
-		closure = closure.Clone(h)
-		closure.Base = c.base
-		value = closure.Value()
-	}
-	if found {
+	if value = c.own(h, value); found {
 		c.methods[i].value = value
 		return true, nil
 	}
@@ -199,6 +207,16 @@ func (c *Class) Put(h *Heap, key, value Value, static bool) (bool, error) {
 	return true, c.members.Add(h, key, Int(int64(^position)))
 }
 
+// own returns v, or for a closure a copy that knows c's base.
+func (c *Class) own(h *Heap, v Value) Value {
+	if closure := v.Closure(); closure != nil && c.base != nil {
+		closure = closure.Clone(h)
+		closure.Base = c.base
+		return closure.Value()
+	}
+	return v
+}
+
 // Attributes returns where the attributes of a member are kept, or those of
 // the class if key is null. It returns nil if there is no such member.
 func (c *Class) Attributes(key Value) *Value {
@@ -208,6 +226,9 @@ func (c *Class) Attributes(key Value) *Value {
 	i, isField, found := c.find(key)
 	switch {
 	case !found:
+		if p := c.hosting.preset(key); p != nil {
+			return &p.attributes
+		}
 		return nil
 	case isField:
 		return &c.fields[i].attributes
@@ -218,6 +239,9 @@ func (c *Class) Attributes(key Value) *Value {
 // Next is like [Table.Next], over the members.
 func (c *Class) Next(position int) (key, value Value, next int) {
 	key, _, next = c.members.Next(position)
+	if i := next - c.members.capacity(); key.IsNull() && uint(i) < uint(len(c.hosting.all())) {
+		key, next = c.hosting.presets[i].key, next+1
+	}
 	value, _ = c.Get(key)
 	return key, value, next
 }
@@ -242,7 +266,7 @@ func (c *Class) Constructor() Value {
 }
 
 func (c *Class) size() int {
-	return classSize + (cap(c.fields)+cap(c.methods))*memberSize + cap(c.defaults)*ValueSize
+	return classSize + (cap(c.fields)+cap(c.methods)+cap(c.hosting.all()))*memberSize + cap(c.defaults)*ValueSize
 }
 
 // Copy returns a machine's own copy of a class that has no fields but the one for
@@ -261,7 +285,7 @@ func (c *Class) Copy(h *Heap, base *Class) *Class {
 }
 
 func (c *Class) visit(v *Visitor) {
-	for _, members := range [...][]member{c.fields, c.methods} {
+	for _, members := range [...][]member{c.fields, c.methods, c.hosting.all()} {
 		for i := 0; i < len(members) && v.Proceed(); i++ {
 			v.Fixed(members[i].key)
 			v.Variable(&members[i].value)

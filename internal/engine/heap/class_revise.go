@@ -74,6 +74,7 @@ func (obj *Instance) takePrivateClass() {
 func (c *Class) Snapshot() *Class {
 	twin := *c
 	twin.fields, twin.methods, twin.defaults = slices.Clone(c.fields), slices.Clone(c.methods), slices.Clone(c.defaults)
+	twin.hosting = c.hosting.clone()
 	return &twin
 }
 
@@ -91,6 +92,9 @@ func (c *Class) Definitions() []Definition {
 	}
 	for _, method := range c.methods {
 		all = append(all, Definition{method.key, method.value, method.attributes, c.isLate(method.key)})
+	}
+	for _, p := range c.hosting.all() {
+		all = append(all, Definition{p.key, p.value, p.attributes, true})
 	}
 	return slices.DeleteFunc(all, func(d Definition) bool { return d.Key.IsNull() })
 }
@@ -117,11 +121,20 @@ func (c *Class) Stored(key Value, then *Class) (v Value, found bool) {
 	case found && !isField && int(i) < len(then.methods):
 		return then.methods[i].value, true
 	}
+	if p := then.hosting.preset(key); p != nil {
+		return p.value, true
+	}
 	return Value{}, false
 }
 
 // Define adds or replaces a member, whether or not c has instances.
 func (c *Class) Define(h *Heap, d Definition) error {
+	if d.IsField {
+		if p := c.presetFor(h, d.Key, d.Value); p != nil {
+			p.value, p.attributes = d.Value, d.Attributes
+			return nil
+		}
+	}
 	i, wasField, found := c.find(d.Key)
 	switch {
 	case wasField && d.IsField:

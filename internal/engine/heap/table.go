@@ -61,10 +61,7 @@ const (
 
 // NewTable returns a table with room for size keys.
 func (h *Heap) NewTable(size int) (*Table, error) {
-	n := minNodes
-	for n < size {
-		n *= 2
-	}
+	n := nodesFor(size)
 	if err := h.Allocate(tableSize + budget.SizeOf(n, nodeSize)); err != nil {
 		return nil, err
 	}
@@ -86,6 +83,14 @@ func (h *Heap) NewTable(size int) (*Table, error) {
 	}
 	t.kind, t.mask, t.free = KindTable, int32(n-1), int32(n-1)
 	return t, nil
+}
+
+func nodesFor(keys int) int {
+	n := minNodes
+	for n < keys {
+		n *= 2
+	}
+	return n
 }
 
 // NewStaticTable returns a table that all machines can share. Its keys are
@@ -241,11 +246,11 @@ func (t *Table) Clear(h *Heap) error {
 	return t.resize(h, size/2)
 }
 
-// Clone returns a table with the same keys, values and delegate.
+// Clone returns a table with the same keys, values, delegate and origin.
 func (t *Table) Clone(h *Heap) (twin *Table, err error) {
 	if shape := t.shapeOfClone(h); shape != nil {
 		twin, err = t.cloneRecord(h, shape)
-	} else if twin, err = h.NewTable(t.capacity()); err == nil {
+	} else if twin, err = h.NewTableLike(t.Value(), t.capacity()); err == nil {
 		err = twin.fill(h, t)
 	}
 	if err != nil {

@@ -58,6 +58,8 @@ const (
 	flagHasCause
 	// flagWatched marks objects that may have a weak reference.
 	flagWatched
+	// flagHasOrigin marks tables and arrays that are copies of Go's data.
+	flagHasOrigin
 )
 
 // ValueSize is the size of a value in bytes.

@@ -149,11 +149,11 @@ func (h *Heap) Visit(v *Visitor, obj Value) {
 func (h *Heap) measure(obj Value) (int, error) {
 	switch obj.Kind() {
 	case KindTable:
-		return obj.AsTable().size(), nil
+		return obj.AsTable().size() + obj.originSize(), nil
 	case KindShape:
 		return Cast[Shape](obj).size(), nil
 	case KindArray:
-		return arraySize + cap(obj.AsArray().items)*ValueSize, nil
+		return arraySize + cap(obj.AsArray().items)*ValueSize + obj.originSize(), nil
 	case KindInstance:
 		return (1 + len(obj.AsInstance().Fields())) * ValueSize, nil
 	case KindClass:

@@ -67,7 +67,11 @@ func (t *trace) intrinsic(which engine.Intrinsic, a slot, this, last operand) {
 	case engine.IntrinsicRawGet:
 		t.rawGet(a, this, last)
 	case engine.IntrinsicType:
-		t.assign(a, constant(t.guardKind(last).Name()))
+		if last.seen.Is(heap.KindInstance) { // it may be a view
+			t.step()
+		} else {
+			t.assign(a, constant(t.guardKind(last).Name()))
+		}
 	case engine.IntrinsicStreamLen, engine.IntrinsicTell, engine.IntrinsicAtEnd, engine.IntrinsicReadNumber, engine.IntrinsicWriteNumber:
 		t.blobMethod(which, a, this, last)
 	case engine.IntrinsicToInteger, engine.IntrinsicToFloat, engine.IntrinsicToChar, engine.IntrinsicAbs,
