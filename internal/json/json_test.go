@@ -1,11 +1,10 @@
 package json_test
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -155,6 +154,21 @@ func TestFloat32RoundTrip(t *testing.T) {
 	})
 }
 
+// Strings are scanned eight bytes at a time.
+func TestEveryCharacterAtEveryOffset(t *testing.T) {
+	trip := load(`local text = encode(vargv[0]); return decode(text) == vargv[0] ? text : ""`)
+	for c := range rune(0x100) {
+		for offset := range 9 {
+			s := strings.Repeat("#", offset) + string(c) + "] !~~~~~~"
+			text, err := trip.Call(s)
+			var back string
+			if err != nil || json.Unmarshal([]byte(text.String()), &back) != nil || back != s {
+				t.Fatalf("%q has become %q, with the error %v", s, text.String(), err)
+			}
+		}
+	}
+}
+
 // FuzzDecode takes package json for the oracle of the grammar.
 func FuzzDecode(f *testing.F) {
 	for _, seed := range []string{`{"a":[1,-2.5e+3,true,null,"\u00e9\n"]}`, `[1,]`, `"` + strings.Repeat("é", 40_000) + `\t"`} {
@@ -178,18 +192,27 @@ func FuzzDecode(f *testing.F) {
 }
 
 func BenchmarkJSON(b *testing.B) {
-	var text bytes.Buffer
-	text.WriteString("[")
-	for i := range 1000 {
-		fmt.Fprintf(&text, `{"id": %d, "name": "Hedgehog number %d", "alive": true, "at": [%d.25, -0.0731], "says": "a \"quoted\" line\n", "bag": {"nuts": %d, "map": null}},`, i, i, i, i%7)
+	for _, c := range []struct{ name, item string }{
+		{"records", `{"id": #, "name": "Hedgehog number #", "alive": true, "at": [#.25, -0.0731], "says": "a \"quoted\" line\n", "bag": {"nuts": 7, "map": null}}`},
+		{"numbers", `[#, 1, 0, 12, -#.5, 0.#123456789, 3e-7]`},
+		{"text", `"` + strings.Repeat("Line # of a long tale about a café in the woods. ", 8) + `"`},
+	} {
+		items := make([]string, 1000)
+		for i := range items {
+			items[i] = strings.ReplaceAll(c.item, "#", strconv.Itoa(i))
+		}
+		b.Run(c.name, func(b *testing.B) { benchmarkText(b, []byte("["+strings.Join(items, ",")+"]")) })
 	}
-	text.WriteString("0]")
+}
+
+// benchmarkText compares the module with encoding/json on an any.
+func benchmarkText(b *testing.B, text []byte) {
 	var data any
-	if err := json.Unmarshal(text.Bytes(), &data); err != nil {
+	if err := json.Unmarshal(text, &data); err != nil {
 		b.Fatal(err)
 	}
 	decode, encode := load(`return decode(vargv[0])`, vm.WithDouble()), load(`local v = decode(vargv[0]); return @() encode(v)`, vm.WithDouble())
-	source := object.String(text.String())
+	source := object.String(string(text))
 	closure, err := encode.Call(source)
 	if err != nil {
 		b.Fatal(err)
@@ -200,7 +223,7 @@ func BenchmarkJSON(b *testing.B) {
 		run  func() error
 	}{
 		{"decode/filbert", func() error { _, err := decode.Call(source); return err }},
-		{"decode/go", func() error { return json.Unmarshal(text.Bytes(), new(any)) }},
+		{"decode/go", func() error { return json.Unmarshal(text, new(any)) }},
 		{"encode/filbert", func() error { _, err := encode.Call(); return err }},
 		{"encode/go", func() error { _, err := json.Marshal(data); return err }},
 	} {

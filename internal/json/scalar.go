@@ -1,6 +1,8 @@
 package json
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"strconv"
 	"strings"
 	"unicode/utf16"
@@ -131,7 +133,12 @@ func (d *decoder) skipUnescaped() error {
 // stand in a string as it is. It gives up at end, or just after.
 func skipUnescaped(s string, i, end int) int {
 	for i < end {
-		if isPlain(s[i]) {
+		if end-i >= 8 {
+			n := plainPrefix(binary.LittleEndian.Uint64([]byte(s[i : i+8])))
+			if i += n; n == 8 {
+				continue
+			}
+		} else if isPlain(s[i]) {
 			i++
 			continue
 		}
@@ -142,6 +149,14 @@ func skipUnescaped(s string, i, end int) int {
 		i += size
 	}
 	return i
+}
+
+// plainPrefix returns how many of eight bytes, from the lowest, are plain. A byte's top
+// bit ends up set if it is past ASCII, or if subtracting from it borrows.
+func plainPrefix(word uint64) int {
+	const each = 0x0101010101010101
+	special := word | (word - ' '*each) | ((word ^ '"'*each) - each) | ((word ^ '\\'*each) - each)
+	return bits.TrailingZeros64(special&(0x80*each)) / 8
 }
 
 // The escapes of one letter, and what they stand for.
