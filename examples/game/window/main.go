@@ -1,5 +1,7 @@
 // Window plays the game in a window: the arrow keys run, space jumps, and R starts
 // again. Edit the scripts while it is open.
+//
+//	go run . [-scripts FOLDER] [-debug PORT]
 package main
 
 import (
@@ -16,8 +18,24 @@ import (
 
 type window struct {
 	scripts string
+	editors *editors // nil unless they can attach
 	game    *game.Game
 	pixels  *image.RGBA
+}
+
+// start begins a new game. After an error the old one goes on.
+func (w *window) start() error {
+	var g *game.Game
+	var err error
+	if w.editors == nil {
+		g, err = game.New(w.scripts)
+	} else {
+		g, err = w.editors.newGame(w.scripts)
+	}
+	if err == nil {
+		w.game = g
+	}
+	return err
 }
 
 func (w *window) Update() error {
@@ -25,10 +43,8 @@ func (w *window) Update() error {
 		return ebiten.Termination
 	}
 	if inpututil.IsKeyJustPressed(ebiten.KeyR) {
-		if g, err := game.New(w.scripts); err != nil {
+		if err := w.start(); err != nil {
 			w.game.Notify("Script error", err.Error())
-		} else {
-			w.game = g
 		}
 	}
 	if err := w.game.Update(game.Input{
@@ -50,16 +66,23 @@ func (w *window) Layout(int, int) (width, height int) { return game.Width, game.
 
 func main() {
 	scripts := flag.String("scripts", "../scripts", "the `folder` of the scripts")
+	port := flag.Int("debug", 0, "wait for a debugger on this `port`")
 	flag.Parse()
-	g, err := game.New(*scripts)
-	if err != nil {
+	w := &window{scripts: *scripts, pixels: image.NewRGBA(image.Rect(0, 0, game.Width, game.Height))}
+	if *port != 0 {
+		var err error
+		if w.editors, err = listen(*port); err != nil {
+			log.Fatal(err)
+		}
+	}
+	if err := w.start(); err != nil {
 		log.Fatal(err)
 	}
 	ebiten.SetWindowTitle("Filbert")
 	ebiten.SetWindowSize(4*game.Width, 4*game.Height)
 	ebiten.SetWindowResizingMode(ebiten.WindowResizingModeEnabled)
 	ebiten.SetTPS(game.TicksPerSecond)
-	if err := ebiten.RunGame(&window{*scripts, g, image.NewRGBA(image.Rect(0, 0, game.Width, game.Height))}); err != nil {
+	if err := ebiten.RunGame(w); err != nil {
 		log.Fatal(err)
 	}
 }
