@@ -62,19 +62,23 @@ func commandHelp(name string) string {
 }
 
 // libraryHelp describes a global of the library, or a member such as "blob.tell"
-// or "array.sort". For a class or a type it lists the methods.
+// or "array.sort". For a class, a type or a module it lists the methods.
 func libraryHelp(path string) string {
 	library := decl.Builtin()
 	name, member, isMember := strings.Cut(path, ".")
 	d, shape := library.Global(name), library.Shape(decl.Type(name))
+	members := slices.Collect(shape.All())
+	if module := library.Module(name); module != nil {
+		d, shape, members = module, library.ShapeOf(module), module.Members
+	}
 	if isMember {
-		d, shape = shape.Lookup(member), decl.Shape{}
+		d, members = shape.Lookup(member), nil
 	}
 	var text string
 	if d != nil {
 		text = fmt.Sprintf("%v\n    %s\n", d, d.Doc)
 	}
-	for method := range shape.All() {
+	for _, method := range members {
 		text += fmt.Sprintf("  %s.%s\n", name, strings.TrimPrefix(method.String(), "function "))
 	}
 	if text == "" {

@@ -57,6 +57,7 @@ func TestPromptCommands(t *testing.T) {
 		invocation{stdin: "help\nhelp()", stdout: promptHelp + promptHelp},
 		invocation{stdin: "help sqrt", stdout: "function sqrt(x: number): float\n    Returns the square root of x.\n"},
 		invocation{stdin: "help(array.top)", stdout: "function top(): item\n    Returns the last item.\n"},
+		invocation{stdin: "help json.decode", stdout: "function decode(text: string|blob): any\n    Returns the value that JSON stands for, or throws.\n"},
 		invocation{stdin: "help nobody", stdout: "The library has no nobody.\n"},
 	)
 }
