@@ -100,7 +100,10 @@ func bitwise(op ir.Operator, x, y uint64, width uint64) uint64 {
 	case ir.ShiftRight:
 		return uint64(int64(x) >> count)
 	}
-	return x << (-width & 63) >> (-width & 63) >> count
+	if width == 32 {
+		return uint64(uint32(x) >> (count & 31))
+	}
+	return x >> count
 }
 
 func (m *Machine) bitwise(op ir.Operator, x, y Value) (Value, error) {
