@@ -15,6 +15,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"runtime"
 	"strings"
 
 	"github.com/filbert-vm/filbert/compiler"
@@ -33,7 +34,9 @@ const (
 func main() {
 	c := newCommand(os.Stdin, os.Stdout, os.Stderr)
 	ctx := catchSignals(&c.interrupts)
+	floor := ballast()
 	status := c.main(ctx, os.Args[1:])
+	runtime.KeepAlive(floor)
 	if stopped, ok := errors.AsType[signalError](context.Cause(ctx)); ok {
 		die(stopped.signal)
 	}
