@@ -25,18 +25,19 @@ import (
 type Native struct {
 	arity int
 	call  nativeCall
+	fn    any // that it calls
 }
 
 // Func0 makes a [Native] of a function with no parameters and a result.
 func Func0[R any](fn func() R) Native {
-	return native(fn != nil, 0, func(t *engine.Thread, _ []engine.Value) (engine.Value, error) {
+	return native(fn, 0, func(t *engine.Thread, _ []engine.Value) (engine.Value, error) {
 		return result(t, fn())
 	})
 }
 
 // Func1 makes a [Native] of a function with one parameter and a result.
 func Func1[A, R any](fn func(A) R) Native {
-	return native(fn != nil, 1, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 1, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a := argument[A](t, &args[0], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -47,7 +48,7 @@ func Func1[A, R any](fn func(A) R) Native {
 
 // Func2 makes a [Native] of a function with two parameters and a result.
 func Func2[A, B, R any](fn func(A, B) R) Native {
-	return native(fn != nil, 2, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 2, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a, b := argument[A](t, &args[0], &err), argument[B](t, &args[1], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -58,7 +59,7 @@ func Func2[A, B, R any](fn func(A, B) R) Native {
 
 // Func3 makes a [Native] of a function with three parameters and a result.
 func Func3[A, B, C, R any](fn func(A, B, C) R) Native {
-	return native(fn != nil, 3, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 3, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a, b, c := argument[A](t, &args[0], &err), argument[B](t, &args[1], &err), argument[C](t, &args[2], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -69,7 +70,7 @@ func Func3[A, B, C, R any](fn func(A, B, C) R) Native {
 
 // Func4 makes a [Native] of a function with four parameters and a result.
 func Func4[A, B, C, D, R any](fn func(A, B, C, D) R) Native {
-	return native(fn != nil, 4, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 4, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a, b, c, d := argument[A](t, &args[0], &err), argument[B](t, &args[1], &err), argument[C](t, &args[2], &err), argument[D](t, &args[3], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -80,7 +81,7 @@ func Func4[A, B, C, D, R any](fn func(A, B, C, D) R) Native {
 
 // Proc0 makes a [Native] of a function with no parameters and no result.
 func Proc0(fn func()) Native {
-	return native(fn != nil, 0, func(_ *engine.Thread, _ []engine.Value) (engine.Value, error) {
+	return native(fn, 0, func(_ *engine.Thread, _ []engine.Value) (engine.Value, error) {
 		fn()
 		return engine.Value{}, nil
 	})
@@ -88,7 +89,7 @@ func Proc0(fn func()) Native {
 
 // Proc1 makes a [Native] of a function with one parameter and no result.
 func Proc1[A any](fn func(A)) Native {
-	return native(fn != nil, 1, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 1, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a := argument[A](t, &args[0], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -100,7 +101,7 @@ func Proc1[A any](fn func(A)) Native {
 
 // Proc2 makes a [Native] of a function with two parameters and no result.
 func Proc2[A, B any](fn func(A, B)) Native {
-	return native(fn != nil, 2, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 2, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a, b := argument[A](t, &args[0], &err), argument[B](t, &args[1], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -112,7 +113,7 @@ func Proc2[A, B any](fn func(A, B)) Native {
 
 // Proc3 makes a [Native] of a function with three parameters and no result.
 func Proc3[A, B, C any](fn func(A, B, C)) Native {
-	return native(fn != nil, 3, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 3, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a, b, c := argument[A](t, &args[0], &err), argument[B](t, &args[1], &err), argument[C](t, &args[2], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -124,7 +125,7 @@ func Proc3[A, B, C any](fn func(A, B, C)) Native {
 
 // Proc4 makes a [Native] of a function with four parameters and no result.
 func Proc4[A, B, C, D any](fn func(A, B, C, D)) Native {
-	return native(fn != nil, 4, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
+	return native(fn, 4, func(t *engine.Thread, args []engine.Value) (_ engine.Value, err error) {
 		a, b, c, d := argument[A](t, &args[0], &err), argument[B](t, &args[1], &err), argument[C](t, &args[2], &err), argument[D](t, &args[3], &err)
 		if err != nil {
 			return engine.Value{}, err
@@ -137,11 +138,11 @@ func Proc4[A, B, C, D any](fn func(A, B, C, D)) Native {
 // A nativeCall calls a typed function. It gets one of args for each parameter.
 type nativeCall func(t *engine.Thread, args []engine.Value) (engine.Value, error)
 
-func native(ok bool, arity int, call nativeCall) Native {
-	if !ok {
+func native(fn any, arity int, call nativeCall) Native {
+	if reflect.ValueOf(fn).IsNil() {
 		return Native{}
 	}
-	return Native{arity, call}
+	return Native{arity, call, fn}
 }
 
 func (n Native) bind(first position) engine.NativeFunc {

@@ -4,6 +4,7 @@
 //   - a [Profile] of script functions and lines, for go tool pprof
 //   - line [Coverage], as LCOV
 //   - hot reload, with [Reload]
+//   - the host's API for editors, with [WriteDeclarations]
 //
 // They work on source and on bytecode, compiled with or without -d, and can watch
 // one machine together. Package vm does not import this one, so a program that
