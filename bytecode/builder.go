@@ -16,15 +16,13 @@ type Builder struct {
 	parent *Builder
 	proto  *Proto
 	depth  int // 1 for the main function
-	index  int // in the parent's Functions, once finished
+	number int // in the parent's Functions, once finished
 
 	top       int         // the first free register
 	variables []*Variable // in scope, by register
 	outers    map[*Variable]int
-	// These index the literals after the first smallPool. Go hashes a bare string fastest.
-	texts   map[string]int
-	numbers map[Literal]int
-	labels  []labelState
+	index     *literalIndex // nil until it is needed
+	labels    []labelState
 
 	// fence is the last instruction that something refers to. It must stay the
 	// start of an instruction, so nothing there merges with what came before.
@@ -38,37 +36,51 @@ type builderFile struct {
 	model Model
 	err   error
 	idle  []scratch
+	batch []Variable // from which they are taken
 }
 
 // NewBuilder starts the main function of a file whose source is named source.
 // Like every function, it begins with the parameter this in register 0.
 func NewBuilder(model Model, source string) *Builder {
-	b := &Builder{
-		file:  &builderFile{model: model},
-		proto: &Proto{Source: String(source), Name: String("main")},
-		depth: 1,
-	}
-	b.begin()
+	b := new(Builder)
+	b.Reset(model, source)
 	return b
+}
+
+// Reset makes b what [NewBuilder] returns, but uses its working memory again. A
+// file that it has built stays valid; its variables, labels and functions do not.
+func (b *Builder) Reset(model Model, source string) {
+	file := b.file
+	if file == nil {
+		file = new(builderFile)
+	}
+	file.model, file.err, file.batch = model, nil, file.batch[:0]
+	*b = Builder{file: file, depth: 1}
+	b.begin(String(source), String("main"))
 }
 
 // Function starts a function inside b, which has no name if name is "". When it
 // is complete, pass it to [Builder.Closure].
 func (b *Builder) Function(name string) *Builder {
-	fn := &Builder{file: b.file, parent: b, proto: &Proto{Source: b.proto.Source}, depth: b.depth + 1}
+	fn := &Builder{file: b.file, parent: b, depth: b.depth + 1}
+	fn.begin(b.proto.Source, Literal{})
 	if name != "" {
 		fn.proto.Name = String(name)
 	}
 	if fn.depth > maxNesting {
 		fn.fail(errTooDeep)
 	}
-	fn.begin()
 	return fn
 }
 
-func (b *Builder) begin() {
+func (b *Builder) begin(source, name Literal) {
+	with := new(struct {
+		proto  Proto
+		params [3]string
+	})
+	b.proto = &with.proto
+	b.proto.Source, b.proto.Name, b.proto.Params = source, name, with.params[:0]
 	b.takeScratch()
-	b.proto.Params = make([]string, 0, 3)
 	b.reachable = true
 	b.Param("this")
 }
@@ -85,7 +97,7 @@ func (b *Builder) Closure(target int, fn *Builder, env int, defaults ...int) {
 	case !fn.finished:
 		fn.proto.Defaults = slices.Clone(defaults)
 		fn.finish()
-		fn.index = len(b.proto.Functions)
+		fn.number = len(b.proto.Functions)
 		b.proto.Functions = append(b.proto.Functions, fn.proto)
 	case !slices.Equal(defaults, fn.proto.Defaults):
 		b.failf("two closures of %s take their defaults from different registers", fn.proto.title())
@@ -103,7 +115,7 @@ func (b *Builder) Closure(target int, fn *Builder, env int, defaults ...int) {
 		b.Move(copied, env)
 		env = copied
 	}
-	b.Emit(OpClosure, target, fn.index, env, 0)
+	b.Emit(OpClosure, target, fn.number, env, 0)
 	b.Free(top)
 }
 
@@ -183,53 +195,6 @@ func (b *Builder) addInnerLine(number int) {
 	}
 	entry := Line{Number: number, Start: len(p.Code)}
 	b.fence, p.Lines = entry.Start, push(push(p.Lines, entry), entry)
-}
-
-// smallPool is how many literals are found faster by searching than by hashing.
-const smallPool = 16
-
-// Literal returns the index of l in the function's pool, adding it if it is new.
-func (b *Builder) Literal(l Literal) int {
-	l = b.inModel(l)
-	p := b.proto
-	for i := range min(len(p.Literals), smallPool) {
-		if known := &p.Literals[i]; known.text == l.text && *known == l {
-			return i
-		}
-	}
-	i := len(p.Literals)
-	if i >= smallPool && l.kind == KindString {
-		i = enter(&b.texts, l.text, i)
-	} else if i >= smallPool {
-		i = enter(&b.numbers, l, i)
-	}
-	if i == len(p.Literals) {
-		p.Literals = push(p.Literals, l)
-	}
-	return i
-}
-
-// enter returns the position that key has in the index, which is next if it is new.
-func enter[K string | Literal](index *map[K]int, key K, next int) int {
-	if i, ok := (*index)[key]; ok {
-		return i
-	}
-	if *index == nil {
-		*index = map[K]int{}
-	}
-	(*index)[key] = next
-	return next
-}
-
-// inModel returns l as the file will store it.
-func (b *Builder) inModel(l Literal) Literal {
-	switch model := b.file.model; {
-	case l.kind == KindFloat && !model.Double:
-		return Float(float64(float32(l.Float())))
-	case l.kind == KindInt && model.Int32 && l.Int() != int64(int32(l.Int())):
-		b.failf("integer %d does not fit in 32 bits", l.Int())
-	}
-	return l
 }
 
 var errFinished = errors.New("it is changed after it was finished")

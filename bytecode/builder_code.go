@@ -12,16 +12,16 @@ import (
 // [Builder.Branch].
 func (b *Builder) Emit(op Op, arg0, arg1, arg2, arg3 int) {
 	in := Instruction{Op: op, Arg0: uint8(arg0), Arg1: int32(arg1), Arg2: uint8(arg2), Arg3: uint8(arg3)}
-	if uint(arg0|arg2|arg3) <= math.MaxInt8 && int(in.Arg1) == arg1 && !b.finished && in.plainlyFits(b.proto) {
+	if uint(arg0|arg2|arg3<<1) <= math.MaxUint8 && int(in.Arg1) == arg1 && !b.finished && in.plainlyFits(b.proto) {
 		b.reachable = true
-	} else if _, jump := b.check(op, arg0, arg1, arg2, arg3); jump != nil {
+	} else if _, jumps := b.check(op, arg0, arg1, arg2, arg3); jumps {
 		b.failHere(op, errors.New("it jumps, and needs a label"))
 	}
 	b.proto.Code = push(b.proto.Code, in)
 }
 
-// check makes the next instruction, and returns its jump operand if it has one.
-func (b *Builder) check(op Op, arg0, arg1, arg2, arg3 int) (in Instruction, jump *operand) {
+// check makes the next instruction, and reports whether it has a place to go.
+func (b *Builder) check(op Op, arg0, arg1, arg2, arg3 int) (in Instruction, jumps bool) {
 	in = Instruction{Op: op, Arg0: uint8(arg0), Arg1: int32(arg1), Arg2: uint8(arg2), Arg3: uint8(arg3)}
 	f := in.form()
 	stored3 := int(in.Arg3)
@@ -41,27 +41,28 @@ func (b *Builder) check(op Op, arg0, arg1, arg2, arg3 int) (in Instruction, jump
 		b.reachable = !f.stops
 		b.proto.Generator = b.proto.Generator || op == OpYield
 		if !f.quick.passes(in, b.proto) {
-			jump = b.checkOperands(in, f)
+			b.checkOperands(in, f)
 		}
 		b.checkSpan(in, f)
+		return in, f.quick.jumps
 	}
-	return in, jump
+	return in, false
 }
 
-func (b *Builder) checkOperands(in Instruction, f *form) (jump *operand) {
+func (b *Builder) checkOperands(in Instruction, f *form) {
 	// The verifier looks at an instruction in its place.
 	p := b.proto
 	pc := len(p.Code)
 	p.Code = push(p.Code, in)
-	for i := range f.operands {
-		if o := &f.operands[i]; o.isJump() {
-			jump = o
-		} else if err := verifyOperand(p, pc, *o); err != nil {
+	for _, o := range f.operands {
+		if o.isJump() {
+			continue
+		}
+		if err := verifyOperand(p, pc, o); err != nil {
 			b.failAt(pc, fmt.Errorf("%v: %w", in.Op, err))
 		}
 	}
 	p.Code = p.Code[:pc]
-	return jump
 }
 
 func (b *Builder) checkSpan(in Instruction, f *form) {
@@ -199,8 +200,8 @@ func (b *Builder) Jump(l Label) { b.Branch(OpJmp, 0, l, 0, 0) }
 // Branch is [Builder.Emit] for the instructions whose Arg1 is a place to go:
 // JMP, JZ, JCMP, AND, OR, FOREACH, POSTFOREACH and PUSHTRAP.
 func (b *Builder) Branch(op Op, arg0 int, to Label, arg2, arg3 int) {
-	in, jump := b.check(op, arg0, 0, arg2, arg3)
-	if jump == nil {
+	in, jumps := b.check(op, arg0, 0, arg2, arg3)
+	if !jumps {
 		b.failHere(op, errors.New("it does not jump, and takes no label"))
 	}
 	pc := int32(len(b.proto.Code))

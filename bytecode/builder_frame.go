@@ -20,18 +20,23 @@ func (b *Builder) Top() int { return b.top }
 // Alloc takes the first free register. A function has 256, of which the last
 // is of no use in an operand that takes [NoRegister].
 func (b *Builder) Alloc() int {
-	if b.top == maxFrame {
+	if b.top++; b.top > b.proto.StackSize {
+		b.growFrame()
+	}
+	return b.top - 1
+}
+
+func (b *Builder) growFrame() {
+	if b.proto.StackSize = b.top; b.top == maxFrame+1 {
 		b.failf("it needs more than %d registers", maxFrame)
 	}
-	b.top++
-	b.proto.StackSize = max(b.proto.StackSize, b.top)
-	return b.top - 1
 }
 
 // Declare takes the first free register, and names it from the next instruction
 // on. The register keeps whatever was put in it last.
 func (b *Builder) Declare(name string) *Variable {
-	v := &Variable{owner: b, name: name, register: b.Alloc(), start: len(b.proto.Code)}
+	v := b.file.newVariable()
+	*v = Variable{owner: b, name: name, register: b.Alloc(), start: len(b.proto.Code)}
 	b.variables = append(b.variables, v)
 	return v
 }

@@ -11,7 +11,7 @@ type scratch struct {
 	locals    []Local
 	labels    []labelState
 	variables []*Variable
-	index     map[string]int
+	index     *literalIndex
 }
 
 func (b *Builder) takeScratch() {
@@ -22,15 +22,13 @@ func (b *Builder) takeScratch() {
 	s, p := idle[len(idle)-1], b.proto
 	b.file.idle = idle[:len(idle)-1]
 	p.Code, p.Literals, p.Lines, p.Locals = s.code, s.literals, s.lines, s.locals
-	b.labels, b.variables, b.texts = s.labels, s.variables, s.index
+	b.labels, b.variables, b.index = s.labels, s.variables, s.index
 }
 
 func (b *Builder) passOnScratch() {
 	p := b.proto
-	if len(b.texts) > 256 {
-		b.texts = nil // clearing takes as long as the map has ever been
-	} else if len(b.texts) > 0 {
-		clear(b.texts)
+	if b.index != nil {
+		b.index.forget(p.Literals)
 	}
 	b.file.idle = append(b.file.idle, scratch{
 		code:      detach(&p.Code),
@@ -39,9 +37,18 @@ func (b *Builder) passOnScratch() {
 		locals:    detach(&p.Locals),
 		labels:    b.labels[:0],
 		variables: b.variables[:0],
-		index:     b.texts,
+		index:     b.index,
 	})
-	b.labels, b.variables, b.texts = nil, nil, nil
+	b.labels, b.variables, b.index = nil, nil, nil
+}
+
+func (f *builderFile) newVariable() *Variable {
+	const largestBatch = 128
+	if len(f.batch) == cap(f.batch) {
+		f.batch = make([]Variable, 0, min(2*cap(f.batch)+4, largestBatch))
+	}
+	f.batch = f.batch[:len(f.batch)+1]
+	return &f.batch[len(f.batch)-1]
 }
 
 // detach gives list memory of its own, and returns what it had. A long list is
@@ -51,7 +58,11 @@ func detach[T any](list *[]T) []T {
 	if len(old) > 4096 {
 		return nil
 	}
-	*list = append([]T(nil), old...)
+	if *list = nil; len(old) > 0 {
+		own := make([]T, len(old))
+		copy(own, old)
+		*list = own
+	}
 	return old[:0]
 }
 

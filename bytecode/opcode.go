@@ -163,7 +163,7 @@ func (f form) with(at field, v int32) form {
 }
 
 func (f form) when(key field, v int32) form {
-	f.key = key
+	f.key, f.keyValue = key, v
 	return f.with(key, v)
 }
 

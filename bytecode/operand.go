@@ -133,7 +133,8 @@ type form struct {
 	// preset holds what a listing implies for the fields that it leaves out.
 	preset Instruction
 	// key, if set, limits the form to instructions that agree with preset there.
-	key field
+	key      field
+	keyValue int32
 	// span returns the registers used besides those that the operands name.
 	span func(Instruction) (first, count int64)
 	// stops says that control never goes on to the next instruction.
@@ -151,8 +152,10 @@ func (in Instruction) form() *form {
 	if forms[0].key == noField {
 		return &forms[0]
 	}
+	// The forms that have a key share its field.
+	key := forms[0].key.get(in)
 	for i := range forms {
-		if f := &forms[i]; f.key.get(in) == f.key.get(f.preset) {
+		if f := &forms[i]; f.key == noField || f.keyValue == key {
 			return f
 		}
 	}

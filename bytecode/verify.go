@@ -191,7 +191,8 @@ func verifyInstruction(p *Proto, pc int) error {
 	if f == nil {
 		return fmt.Errorf("unknown kind %d", opcodes[in.Op].forms[0].key.get(in))
 	}
-	if !f.quick.passes(in, p) {
+	// Either kind of jump from here lands inside, or else it takes a closer look.
+	if to := int64(pc) + int64(in.Arg1); !f.quick.passes(in, p) || f.quick.jumps && (to < 0 || to+1 >= int64(len(p.Code))) {
 		for _, o := range f.operands {
 			if err := verifyOperand(p, pc, o); err != nil {
 				return err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math/bits"
+	"slices"
 )
 
 // Write writes f as a closure stream, which sq can load if it was built with
@@ -44,9 +45,17 @@ func (f *File) checkStorable() error {
 	if err := Verify(f.Main); err != nil {
 		return err
 	}
-	for p := range f.Main.all() {
-		if err := p.checkStorable(f.Model, e); err != nil {
-			return &verifyError{p, -1, err}
+	return checkStorableTree(f.Main, f.Model, e)
+}
+
+// checkStorableTree checks p, which has been verified, and the functions inside it.
+func checkStorableTree(p *Proto, m Model, e encoding) error {
+	if err := p.checkStorable(m, e); err != nil {
+		return &verifyError{p, -1, err}
+	}
+	for _, child := range p.Functions {
+		if err := checkStorableTree(child, m, e); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -54,6 +63,9 @@ func (f *File) checkStorable() error {
 
 func (p *Proto) checkStorable(m Model, e encoding) error {
 	for _, l := range p.Literals {
+		if l.kind == KindString {
+			continue
+		}
 		if err := m.check(l); err != nil {
 			return err
 		}
@@ -155,14 +167,28 @@ func (s *streamWriter) function(p *Proto) {
 	})
 	writeList(s, p.Lines, func(l Line) { s.words(l.Number, l.Start) })
 	writeList(s, p.Defaults, func(r int) { s.words(r) })
-	writeList(s, p.Code, func(in Instruction) {
-		s.unsigned(4, uint64(in.Arg1))
-		s.buf = append(s.buf, byte(in.Op), in.Arg0, in.Arg2, in.Arg3)
-	})
+	s.code(p.Code)
 	writeList(s, p.Functions, s.function)
 	s.words(p.StackSize)
 	s.unsigned(1, Bool(p.Generator).bits)
 	s.unsigned(s.intSize, Bool(p.Variadic).bits)
+}
+
+func (s *streamWriter) code(code []Instruction) {
+	s.unsigned(4, tagPart)
+	for part := range slices.Chunk(code, pieceSize/8) {
+		buf := s.buf
+		for _, in := range part {
+			arg1 := uint32(in.Arg1)
+			if s.bigEndian {
+				arg1 = bits.ReverseBytes32(arg1)
+			}
+			buf = append(buf, byte(arg1), byte(arg1>>8), byte(arg1>>16), byte(arg1>>24), byte(in.Op), in.Arg0, in.Arg2, in.Arg3)
+		}
+		if s.buf = buf; len(buf) >= pieceSize {
+			s.flush()
+		}
+	}
 }
 
 func writeList[T any](s *streamWriter, list []T, item func(T)) {

@@ -56,15 +56,43 @@ type Options struct {
 // Compile compiles src, which is known as name in errors and stack traces. Time
 // and memory are linear in the size of src. A fault in it gives an [*Error].
 func Compile(name string, src []byte, opts Options) (*bytecode.File, error) {
+	return new(Compiler).Compile(name, src, opts)
+}
+
+// A Compiler keeps its working memory from one short source to the next, which
+// halves the time for a line or two. The zero Compiler is ready, and does one
+// compile at a time. It must not be copied after its first.
+type Compiler struct {
+	meter     source.Meter
+	parser    syntax.Parser
+	generator codegen.Generator
+}
+
+// shortSource is the most bytes of source and name whose memory a Compiler keeps.
+const shortSource = 512
+
+// Compile is like the function [Compile].
+func (c *Compiler) Compile(name string, src []byte, opts Options) (*bytecode.File, error) {
+	c.meter = source.Meter{Report: opts.Progress}
+	file, err := compile(c, name, src, opts)
+	c.meter.Report = nil
+	c.generator.Forget()
+	if len(name)+len(src) > shortSource {
+		*c = Compiler{}
+	}
+	return file, err
+}
+
+func compile(with *Compiler, name string, src []byte, opts Options) (*bytecode.File, error) {
 	text, err := prepare(name, src, opts.Raw)
 	if err != nil {
 		return nil, err
 	}
-	c := compilation{text: text, opts: opts, config: syntax.Config{
+	c := compilation{Compiler: with, text: text, opts: opts, config: syntax.Config{
 		Name:      name,
 		Model:     opts.Model,
 		Release31: opts.Dialect == Dialect31,
-		Meter:     &source.Meter{Report: opts.Progress},
+		Meter:     &with.meter,
 	}}
 	if interruption := source.Catch(c.run); interruption != nil {
 		return nil, errors.Unwrap(interruption)
@@ -76,14 +104,13 @@ func Compile(name string, src []byte, opts Options) (*bytecode.File, error) {
 }
 
 type compilation struct {
+	*Compiler
 	text   []byte
 	opts   Options
 	config syntax.Config
 
-	parser      *syntax.Parser
-	definitions []codegen.Definition
-	file        *bytecode.File
-	fault       *source.Error
+	file  *bytecode.File
+	fault *source.Error
 }
 
 // run stops only if it is interrupted.
@@ -93,25 +120,19 @@ func (c *compilation) run() {
 		err = c.generate(true)
 	}
 	c.fault = faultIn(err)
-	if c.fault != nil && c.parser != nil && c.parser.FailedAfter32() && c.parsesAs31() {
+	if c.fault != nil && c.parser.FailedAfter32() && c.parsesAs31() {
 		c.fault.Message += " (if this was written for Squirrel 3.1 or older, use --dialect 3.1)"
 	}
 	if c.opts.Constants != nil {
-		define(c.opts.Constants, c.definitions, c.config.Meter)
+		define(c.opts.Constants, c.generator.Definitions(), c.config.Meter)
 	}
 	c.config.Meter.Flush()
 }
 
 func (c *compilation) generate(noSpare bool) error {
-	c.definitions = nil
 	return source.Catch(func() {
-		c.parser = syntax.NewParser(c.text, c.config)
-		c.file = codegen.Generate(c.parser, codegen.Config{
-			Debug:     c.opts.Debug,
-			NoSpare:   noSpare,
-			Constants: c.opts.Constants,
-			Define:    func(d codegen.Definition) { c.definitions = append(source.Room(c.definitions), d) },
-		})
+		c.parser.Start(c.text, c.config)
+		c.file = c.generator.Generate(&c.parser, codegen.Config{Debug: c.opts.Debug, NoSpare: noSpare, Constants: c.opts.Constants})
 	})
 }
 
@@ -120,7 +141,8 @@ func (c *compilation) parsesAs31() bool {
 	config := c.config
 	config.Release31 = true
 	fault31 := faultIn(source.Catch(func() {
-		p := syntax.NewParser(c.text, config)
+		var p syntax.Parser
+		p.Start(c.text, config)
 		for s := p.Next(); s != nil && s.Pos() <= c.fault.Pos; {
 			s = p.Next()
 		}

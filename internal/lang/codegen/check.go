@@ -16,8 +16,8 @@ func Check(f *syntax.File) []*source.Error {
 	faults := slices.Clone(f.Errors)
 	log := new(source.Log)
 	err := source.Catch(func() {
-		g := newGenerator(f.Config, Config{NoSpare: true, Define: func(Definition) {}}, f.This, f.Vargv)
-		g.log = log
+		g := &generator{log: log}
+		g.start(f.Config, Config{NoSpare: true}, f.This, f.Vargv)
 		for _, s := range f.Stmts {
 			if !f.Damaged(s) {
 				g.statement(s)

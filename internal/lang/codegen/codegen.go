@@ -16,8 +16,6 @@ import (
 type Config struct {
 	Debug     bool      // emit LINE instructions
 	Constants Constants // what exists before the source; may be nil
-	// Define is told of each const and enum. Constants need not change with it.
-	Define func(Definition)
 	// NoSpare gives up running on sq for one more register in the largest frames.
 	NoSpare bool
 }
@@ -25,40 +23,47 @@ type Config struct {
 // nodeCost is what a node counts for in the meter, in bytes of source.
 const nodeCost = 4
 
+// A Generator compiles one source after another, and uses its memory again.
+type Generator struct{ generator }
+
 type generator struct {
 	Config
-	*function // the one being written
+	function // the one being written
 
-	model   bytecode.Model
-	meter   *source.Meter
-	log     *source.Log   // nil unless the source is only checked
-	this    int32         // the ID of the symbol this
-	symbols []*meaning    // by ID
-	spine   []syntax.Expr // the chains of left operands being walked
-	relayed int           // the size of all relays
-	pos     source.Pos    // of the last node begun, for errors about limits
+	main        bytecode.Builder
+	outside     []function // those around the one being written, outermost first
+	model       bytecode.Model
+	meter       *source.Meter
+	log         *source.Log        // nil unless the source is only checked
+	this        int32              // the ID of the symbol this
+	meanings    []meaning          // by ID
+	constants   map[int32]constant // likewise
+	definitions []Definition
+	locals      []local       // in scope, by function and then by register
+	spine       []syntax.Expr // the chains of left operands being walked
+	relayed     int           // the size of all relays
+	pos         source.Pos    // of the last node begun, for errors about limits
 }
 
 // A function is the state of the generator that belongs to one function.
 type function struct {
 	code   *bytecode.Builder
-	parent *function
-	relays map[*local]bool // what it captures for the functions inside it
+	relays map[*bytecode.Variable]bool // what it captures for the functions inside it
 
-	locals    []*local     // in scope, by register
-	scopes    int          // how many are open
-	traps     int          // how many are open
-	breakable *breakable   // the innermost
-	spare     int          // a low register for the results of calls, or 0
-	tail      *syntax.Call // the call that may reuse the frame
+	firstLocal int          // where its own start among the generator's
+	scopes     int          // how many are open
+	traps      int          // how many are open
+	breakable  *breakable   // the innermost
+	spare      int          // a low register for the results of calls, or 0
+	tail       *syntax.Call // the call that may reuse the frame
 
 	debugLine int // of the last LINE instruction
 	announced int // statements to come whose LINE has been emitted
 }
 
 // Generate compiles all that p parses. It stops the compile at the first error.
-func Generate(p *syntax.Parser, config Config) *bytecode.File {
-	g := newGenerator(p.Config, config, p.Symbol("this"), p.Symbol("vargv"))
+func (g *Generator) Generate(p *syntax.Parser, config Config) *bytecode.File {
+	g.start(p.Config, config, p.Symbol("this"), p.Symbol("vargv"))
 	params := g.top()
 	for s := p.Next(); s != nil; s = p.Next() {
 		g.statement(s)
@@ -71,16 +76,22 @@ func Generate(p *syntax.Parser, config Config) *bytecode.File {
 	return file
 }
 
-func newGenerator(from syntax.Config, config Config, this, vargv *scanner.Symbol) *generator {
-	g := &generator{
-		Config:   config,
-		function: &function{code: bytecode.NewBuilder(from.Model, from.Name)},
-		model:    from.Model,
-		meter:    from.Meter,
-		this:     this.ID,
+// Definitions returns the consts and enums of the last source, as far as it got.
+func (g *Generator) Definitions() []Definition { return g.definitions }
+
+// Forget lets go of the const table and its strings, which may be large.
+func (g *Generator) Forget() {
+	if g.Config = (Config{}); g.constants != nil {
+		*g = Generator{}
 	}
+}
+
+func (g *generator) start(from syntax.Config, config Config, this, vargv *scanner.Symbol) {
+	g.main.Reset(from.Model, from.Name)
+	g.Config, g.function, g.constants, g.definitions = config, function{code: &g.main}, nil, nil
+	g.model, g.meter, g.this, g.relayed, g.pos = from.Model, from.Meter, this.ID, 0, 0
+	g.outside, g.meanings, g.locals, g.spine = g.outside[:0], g.meanings[:0], g.locals[:0], g.spine[:0]
 	g.bind(vargv, g.code.Variadic())
-	return g
 }
 
 // failf reports a fault at pos in n. It returns only if the source is being checked.
@@ -125,7 +136,8 @@ func (g *generator) closure(f *syntax.Function, want int) int {
 
 func (g *generator) functionBody(f *syntax.Function) *bytecode.Builder {
 	code := g.code.Function(f.Name)
-	g.function = &function{code: code, parent: g.function}
+	g.outside = append(g.outside, g.function)
+	g.function = function{code: code, firstLocal: len(g.locals)}
 	for _, name := range f.Params {
 		g.visit(name.Pos())
 		g.needRegister()
@@ -149,7 +161,8 @@ func (g *generator) functionBody(f *syntax.Function) *bytecode.Builder {
 	}
 	g.endFunction(params, int(f.EndLine))
 	g.unbind(0)
-	g.function = g.parent
+	last := len(g.outside) - 1
+	g.function, g.outside = g.outside[last], g.outside[:last]
 	return code
 }
 

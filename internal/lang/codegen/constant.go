@@ -23,36 +23,52 @@ type Definition struct {
 	Members []syntax.Constant
 }
 
+// A constant is what a constName or an enumName stands for.
+type constant struct {
+	value   bytecode.Literal
+	members map[*scanner.Symbol]bytecode.Literal // of an enum in this source
+}
+
 func (g *generator) define(name *scanner.Symbol, d Definition) {
-	m := g.meaning(name)
-	m.global, m.value, m.members = constName, d.Value, nil
+	kind, c := constName, constant{value: d.Value}
 	if d.IsEnum {
-		m.global, m.members = enumName, map[*scanner.Symbol]bytecode.Literal{}
+		kind, c.members = enumName, map[*scanner.Symbol]bytecode.Literal{}
 		for _, member := range d.Members {
 			g.visit(g.pos)
-			m.members[member.Name.Symbol] = member.Value
+			c.members[member.Name.Symbol] = member.Value
 		}
 	}
-	d.Name = name.Name
-	g.Define(d)
+	g.meaning(name).global, d.Name = kind, name.Name
+	g.remember(name, c)
+	g.definitions = append(source.Room(g.definitions), d)
+}
+
+func (g *generator) remember(name *scanner.Symbol, c constant) {
+	if g.constants == nil {
+		g.constants = map[int32]constant{}
+	}
+	g.constants[name.ID] = c
 }
 
 // lookUp finds a name that the source has not defined.
-func (g *generator) lookUp(name string) (nameKind, bytecode.Literal) {
-	if g.Constants != nil {
-		if value, isEnum, ok := g.Constants.Lookup(name); ok && isEnum {
-			return enumName, value
-		} else if ok {
-			return constName, value
-		}
+func (g *generator) lookUp(name *scanner.Symbol) nameKind {
+	if g.Constants == nil {
+		return slotName
 	}
-	return slotName, bytecode.Literal{}
+	value, isEnum, ok := g.Constants.Lookup(name.Name)
+	if !ok {
+		return slotName
+	}
+	if g.remember(name, constant{value: value}); isEnum {
+		return enumName
+	}
+	return constName
 }
 
 // member returns the value of a field of an enumName.
 func (g *generator) member(e *syntax.Field) bytecode.Literal {
 	enum := e.X.(*syntax.Name)
-	members := g.meaning(enum.Symbol).members
+	members := g.constants[enum.ID].members
 	value, ok := members[e.Name.Symbol]
 	if members == nil {
 		value, ok = g.Constants.Member(enum.Name, e.Name.Name)
@@ -66,11 +82,16 @@ func (g *generator) member(e *syntax.Field) bytecode.Literal {
 // constant returns the value of e, if e is a literal, a const or a member of an
 // enum.
 func (g *generator) constant(e syntax.Expr) (value bytecode.Literal, ok bool) {
-	// A short name can stand for a long string, which each use hashes or compares.
-	const hashedPerByte = 64
 	value, ok = g.constantValue(e)
-	g.meter.Spend(len(value.Text()) / hashedPerByte)
+	g.spendOn(value)
 	return value, ok
+}
+
+// spendOn accounts for a use of value. A short name can stand for a long string,
+// which each use hashes or compares.
+func (g *generator) spendOn(value bytecode.Literal) {
+	const hashedPerByte = 64
+	g.meter.Spend(len(value.Text()) / hashedPerByte)
 }
 
 func (g *generator) constantValue(e syntax.Expr) (value bytecode.Literal, ok bool) {
@@ -79,7 +100,7 @@ func (g *generator) constantValue(e syntax.Expr) (value bytecode.Literal, ok boo
 		return e.Value, true
 	case *syntax.Name:
 		if g.kindOf(e) == constName {
-			return g.meaning(e.Symbol).value, true
+			return g.constants[e.ID].value, true
 		}
 	case *syntax.Field:
 		if g.isName(e.X, enumName) {

@@ -38,6 +38,17 @@ func (g *generator) deliver(e syntax.Expr, want int) int {
 //
 // Left operands can chain without limit, so they are walked in a loop.
 func (g *generator) eval(e syntax.Expr, want int) int {
+	if g.top()+2 <= exprNeedsSpare { // half of all nodes need none of the rest
+		switch e := e.(type) {
+		case *syntax.Name:
+			g.visit(e.Pos())
+			return g.name(e, want)
+		case *syntax.Literal:
+			g.visit(e.Pos())
+			g.spendOn(e.Value)
+			return g.load(e.Value, want)
+		}
+	}
 	bottom, width := len(g.spine), 0
 	for {
 		g.visit(e.Pos())
@@ -172,9 +183,11 @@ func (g *generator) operate(line int, op bytecode.Op, mark, want, arg1, arg2, ar
 }
 
 func (g *generator) load(value bytecode.Literal, want int) int {
-	target := g.result(g.top(), want)
-	g.code.Load(target, value)
-	return target
+	if want < 0 {
+		want = g.alloc()
+	}
+	g.code.Load(want, value)
+	return want
 }
 
 // allButLast evaluates a sequence up to its last expression, which it returns.

@@ -181,7 +181,7 @@ func (g *generator) popTraps(n int) {
 }
 
 func (g *generator) returnValue(e syntax.Expr) {
-	if g.parent != nil && g.traps == 0 {
+	if len(g.outside) > 0 && g.traps == 0 {
 		g.tail = tailCall(e)
 	}
 	arg0, value := g.optionalValue(e)

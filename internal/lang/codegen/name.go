@@ -9,17 +9,15 @@ import (
 
 // A meaning is what a symbol stands for at this point of the source.
 type meaning struct {
-	local   *local   // the innermost in scope, in any function
-	global  nameKind // what it is without a local; unknown until asked
-	value   bytecode.Literal
-	members map[*scanner.Symbol]bytecode.Literal // of an enum in this source
+	local  int32    // the innermost in scope, in any function, counted from 1
+	global nameKind // what it is without a local; unknown until asked
 }
 
 type local struct {
 	*bytecode.Variable
-	owner   *function
-	meaning *meaning
-	hidden  *local // the one that it shadows
+	register int
+	symbol   int32
+	hidden   int32 // the one that it shadows
 }
 
 type nameKind uint8
@@ -34,13 +32,10 @@ const (
 )
 
 func (g *generator) meaning(sym *scanner.Symbol) *meaning {
-	for int(sym.ID) >= len(g.symbols) {
-		g.symbols = append(source.Room(g.symbols), nil)
+	for int(sym.ID) >= len(g.meanings) {
+		g.meanings = append(g.meanings, meaning{})
 	}
-	if g.symbols[sym.ID] == nil {
-		g.symbols[sym.ID] = new(meaning)
-	}
-	return g.symbols[sym.ID]
+	return &g.meanings[sym.ID]
 }
 
 func (g *generator) kindOf(name *syntax.Name) nameKind {
@@ -49,12 +44,12 @@ func (g *generator) kindOf(name *syntax.Name) nameKind {
 	}
 	m := g.meaning(name.Symbol)
 	switch {
-	case m.local != nil && m.local.owner == g.function:
+	case int(m.local) > g.firstLocal:
 		return localName
-	case m.local != nil:
+	case m.local > 0:
 		return outerName
 	case m.global == unknown:
-		m.global, m.value = g.lookUp(name.Name)
+		m.global = g.lookUp(name.Symbol)
 	}
 	return m.global
 }
@@ -70,7 +65,7 @@ func (g *generator) register(name *syntax.Name) int {
 	if name.ID == g.this {
 		return thisRegister
 	}
-	return g.meaning(name.Symbol).local.Register()
+	return g.locals[g.meanings[name.ID].local-1].register
 }
 
 // A variable is also captured by each function between its own and the one that
@@ -80,18 +75,20 @@ const freeRelays = 10_000
 
 // outer returns the index of an outerName among the function's outers.
 func (g *generator) outer(name *syntax.Name) int {
-	l := g.meaning(name.Symbol).local
-	for f := g.parent; f != l.owner && !f.relays[l]; f = f.parent {
+	index := int(g.meanings[name.ID].local) - 1
+	v := g.locals[index].Variable
+	for i := len(g.outside) - 1; g.outside[i].firstLocal > index && !g.outside[i].relays[v]; i-- {
+		f := &g.outside[i]
 		if f.relays == nil {
-			f.relays = map[*local]bool{}
+			f.relays = map[*bytecode.Variable]bool{}
 		}
-		f.relays[l] = true
+		f.relays[v] = true
 		g.visit(name.Pos())
 		if g.relayed++; g.relayed > freeRelays+int(name.Pos()) {
 			source.Failf(name.Pos(), "too many variables are captured through too many nested functions")
 		}
 	}
-	return g.code.Capture(l.Variable)
+	return g.code.Capture(v)
 }
 
 // declare makes the first free register a local.
@@ -103,15 +100,15 @@ func (g *generator) declare(name *syntax.Name) {
 
 func (g *generator) bind(sym *scanner.Symbol, v *bytecode.Variable) {
 	m := g.meaning(sym)
-	m.local = &local{Variable: v, owner: g.function, meaning: m, hidden: m.local}
-	g.locals = append(g.locals, m.local)
+	g.locals = append(g.locals, local{v, v.Register(), sym.ID, m.local})
+	m.local = int32(len(g.locals))
 }
 
 // unbind takes the locals in the registers from top on out of scope.
 func (g *generator) unbind(top int) {
-	for n := len(g.locals); n > 0 && g.locals[n-1].Register() >= top; n-- {
-		l := g.locals[n-1]
-		l.meaning.local = l.hidden
+	for n := len(g.locals); n > g.firstLocal && g.locals[n-1].register >= top; n-- {
+		l := &g.locals[n-1]
+		g.meanings[l.symbol].local = l.hidden
 		g.locals = g.locals[:n-1]
 	}
 }

@@ -52,6 +52,12 @@ func (g *generator) alloc() int {
 
 // free gives back the registers from top on, and takes their locals out of scope.
 func (g *generator) free(top int) {
+	if top != g.top() {
+		g.release(top)
+	}
+}
+
+func (g *generator) release(top int) {
 	g.code.Free(top)
 	g.unbind(top)
 	if g.spare >= top {

@@ -141,8 +141,11 @@ func (s *Scanner) quoted(quote byte) (value string, closed bool) {
 		for n < len(chunk) && chunk[n] != quote && chunk[n] != '\\' && chunk[n] != '\n' {
 			n++
 		}
+		if s.pos += n; text.Len() == 0 && s.peek(0) == quote { // as nearly all strings are
+			s.pos++
+			return string(chunk[:n]), true
+		}
 		text.Write(chunk[:n])
-		s.pos += n
 		switch s.peek(0) {
 		case quote:
 			s.pos++

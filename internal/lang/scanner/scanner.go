@@ -13,24 +13,25 @@ import (
 // maxWord is the length of the longest name or number.
 const maxWord = 1<<16 - 1
 
-// A Scanner reads tokens.
+// A Scanner reads tokens, once it has been started.
 type Scanner struct {
 	src     []byte
 	model   bytecode.Model
 	meter   *source.Meter
 	log     *source.Log
-	symbols map[string]*Symbol
-	recent  *[256]*Symbol // spares most words a search of symbols
+	symbols symbolTable
 
 	pos     int
 	line    int32
 	metered int // the offset up to which work has been accounted for
 }
 
-// New returns a scanner at the start of src. The log, which may be nil, gets
-// its errors and comments.
-func New(src []byte, model bytecode.Model, meter *source.Meter, log *source.Log) Scanner {
-	return Scanner{src: src, model: model, meter: meter, log: log, symbols: map[string]*Symbol{}, recent: new([256]*Symbol), line: 1}
+// Start puts the scanner at the start of src. The log, which may be nil, gets its
+// errors and comments. The symbols of an earlier source become invalid.
+func (s *Scanner) Start(src []byte, model bytecode.Model, meter *source.Meter, log *source.Log) {
+	s.src, s.model, s.meter, s.log = src, model, meter, log
+	s.pos, s.line, s.metered = 0, 1, 0
+	s.symbols.reset(len(src))
 }
 
 // Skip passes n bytes that are no part of the script.
@@ -44,24 +45,14 @@ func (s *Scanner) Ahead() Kind {
 		ahead.log = new(source.Log)
 	}
 	ahead.Scan(&t)
+	s.symbols = ahead.symbols
 	return t.Kind
 }
 
 // Symbol returns the symbol that is spelled name, which is not empty.
 func (s *Scanner) Symbol(name []byte) *Symbol {
-	n := len(name)
-	recent := &s.recent[byte(n)*59+name[0]*31+name[n/2]*7+name[n-1]]
-	if sym := *recent; sym != nil && sym.Name == string(name) {
-		return sym
-	}
-	sym := s.symbols[string(name)]
-	if sym == nil {
-		sym = &Symbol{Name: string(name), ID: int32(len(s.symbols))}
-		sym.kind = keyword(sym.Name)
-		s.symbols[sym.Name] = sym
-	}
-	*recent = sym
-	return sym
+	_, hash := measureWord(name)
+	return s.symbols.find(name, hash)
 }
 
 // Scan reads the next token into t.
@@ -78,7 +69,7 @@ func (s *Scanner) Scan(t *Token) {
 	t.Pos = source.Pos(s.pos)
 	switch c := s.peek(0); {
 	case isLetter(c):
-		t.Symbol = s.Symbol(s.word())
+		t.Symbol = s.word()
 		t.Kind = t.Symbol.kind
 	case isDigit(c):
 		t.Kind, t.Value = s.number()
@@ -127,7 +118,7 @@ func (s *Scanner) skipSpace() (newlines int) {
 		case c == ' ', c == '\t', c == '\r':
 			s.skipBlanks()
 		case c == '\n':
-			s.pos++
+			s.skipBlanks()
 			s.line++
 			newlines++
 		case c == '#', c == '/' && s.peek(1) == '/':
@@ -144,7 +135,7 @@ func (s *Scanner) skipSpace() (newlines int) {
 	}
 }
 
-// skipBlanks passes one blank, and the indentation that may follow it.
+// skipBlanks passes one blank or line feed, and the indentation that may follow it.
 func (s *Scanner) skipBlanks() {
 	src, i := s.src[:min(s.pos+source.Quantum, len(s.src))], s.pos+1
 	for i < len(src) && (src[i] == ' ' || src[i] == '\t') {
@@ -198,25 +189,15 @@ func (s *Scanner) unfinished(start int, message string) {
 	s.log.Fail(s.line, &source.Error{Pos: source.Pos(start), Message: message, Incomplete: true})
 }
 
-func (s *Scanner) word() []byte {
+func (s *Scanner) word() *Symbol {
 	rest := s.src[s.pos:min(s.pos+maxWord+1, len(s.src))]
-	n := 1
-	for n < len(rest) && inWord[rest[n]] {
-		n++
-	}
+	n, hash := measureWord(rest)
 	if n > maxWord {
 		s.failf(s.pos, "this name is longer than %d characters", maxWord)
 	}
 	s.pos += n
-	return rest[:n]
+	return s.symbols.find(rest[:n], hash)
 }
-
-var inWord = func() (table [256]bool) {
-	for c := range table {
-		table[c] = isLetter(byte(c)) || isDigit(byte(c))
-	}
-	return table
-}()
 
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }
 func isDigit(c byte) bool  { return '0' <= c && c <= '9' }

@@ -17,13 +17,6 @@ type Token struct {
 	Value        bytecode.Literal // of a number or string
 }
 
-// A Symbol is a name. One source has one Symbol for each spelling.
-type Symbol struct {
-	Name string
-	ID   int32 // small and dense, to index tables
-	kind Kind
-}
-
 // A Kind is the type of a [Token].
 type Kind uint8
 
@@ -165,15 +158,4 @@ var spellings = [...]string{
 	Resume: "resume", Return: "return", Static: "static", Switch: "switch", This: "this",
 	Throw: "throw", True: "true", Try: "try", TypeOf: "typeof", While: "while",
 	Yield: "yield", FileMacro: "__FILE__", LineMacro: "__LINE__",
-}
-
-// keyword returns the kind of word, which is Name unless it is reserved. It runs
-// once for each spelling.
-func keyword(word string) Kind {
-	for k := Base; int(k) < len(spellings); k++ {
-		if spellings[k] == word {
-			return k
-		}
-	}
-	return Name
 }

@@ -216,7 +216,7 @@ func (p *Parser) operand() Expr {
 	case scanner.DoubleColon:
 		p.next()
 		name := p.ident("a name after '::'")
-		return p.fields.add(Field{p.endExpr(at), &Root{expr{at}}, name})
+		return p.fields.add(Field{p.endExpr(at), p.roots.add(Root{expr{at}}), name})
 	case scanner.LParen:
 		x := p.parenthesized(p.open(scanner.LParen, ""))
 		return p.parens.add(Paren{p.endExpr(at), x})

@@ -47,7 +47,8 @@ func Parse(src []byte, config Config) *File {
 	f := &File{Config: config, Source: src, lines: lineStarts(src), Tokens: make([]Token, 0, len(src)/4)}
 	log := new(source.Log)
 	text, nul := CutAtNUL(src)
-	p := &Parser{Config: config, src: text, file: f, log: log, scanner: scanner.New(text, config.Model, config.Meter, log)}
+	p := &Parser{Config: config, src: text, file: f, log: log}
+	p.scanner.Start(text, config.Model, config.Meter, log)
 	p.scanner.Skip(int(f.lines[0]))
 	f.This, f.Vargv = p.Symbol("this"), p.Symbol("vargv")
 	f.blank = &scanner.Symbol{ID: p.Symbol("?").ID} // no name is spelled "?", so its ID is free

@@ -47,11 +47,15 @@ type Parser struct {
 	busy     bool // Next has not returned
 }
 
-// NewParser returns a parser at the start of src.
-func NewParser(src []byte, config Config) *Parser {
-	p := &Parser{Config: config, src: src, scanner: scanner.New(src, config.Model, config.Meter, nil)}
+// Start puts the parser at the start of src. It uses again the memory that it has
+// from an earlier source.
+func (p *Parser) Start(src []byte, config Config) {
+	if p.busy { // an error has left lists open
+		*p = Parser{}
+	}
+	p.Config, p.src, p.tok, p.used32 = config, src, scanner.Token{}, false
+	p.scanner.Start(src, config.Model, config.Meter, nil)
 	p.next()
-	return p
 }
 
 // Next returns the next statement, or nil at the end of the source. Its tree is

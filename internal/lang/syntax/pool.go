@@ -29,6 +29,7 @@ type nodes struct {
 	arrays    pool[Array]
 	tables    pool[Table]
 	functions pool[Function]
+	roots     pool[Root]
 
 	exprs   lists[Expr]
 	stmts   lists[Stmt]
@@ -58,6 +59,7 @@ func (n *nodes) reset() {
 	n.arrays.reset()
 	n.tables.reset()
 	n.functions.reset()
+	n.roots.reset()
 	n.exprs.closed.reset()
 	n.stmts.closed.reset()
 	n.slots.closed.reset()
