@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
@@ -14,6 +15,8 @@ import (
 
 // compileCommand is the option -c.
 func (c *command) compileCommand(ctx context.Context, l language, out string, paths []string) error {
+	// Nearly all that a compile allocates is its result, so there is little to collect.
+	defer debug.SetGCPercent(debug.SetGCPercent(800))
 	s, err := c.readOne("-c", paths)
 	if err != nil {
 		return err

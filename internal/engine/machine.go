@@ -4,6 +4,7 @@ import (
 	"io"
 
 	"github.com/filbert-vm/filbert/bytecode"
+	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
@@ -50,6 +51,8 @@ type Machine struct {
 	delegates *Delegates
 	// DebugInfo makes the compiler emit line instructions.
 	DebugInfo bool
+	// Compiler, if set, is idle, and has the memory of the last compilestring.
+	Compiler *compiler.Compiler
 	// Host is the machine of package vm that this one is behind.
 	Host any
 	// Binder is nil if there is none.

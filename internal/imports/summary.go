@@ -2,6 +2,7 @@ package imports
 
 import (
 	"bytes"
+	"strings"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
@@ -31,7 +32,25 @@ type Call struct {
 // MayRequire is a quick look at source. If it reports false, there are no calls.
 func MayRequire(src []byte) bool {
 	text, err := textfile.Decode(src)
-	return err == nil && bytes.Contains(text, []byte(requireName))
+	for at := 0; err == nil; {
+		const rare = "quire" // which is found sooner than all of the name
+		i := bytes.Index(text[at:], []byte(rare))
+		if i < 0 {
+			break
+		}
+		// Most mentions are in comments, and a true one costs a compile.
+		if at += i + len(rare); bytes.HasSuffix(text[:at], []byte(requireName)) && mayBeCalled(text[at:]) {
+			return true
+		}
+	}
+	return false
+}
+
+// mayBeCalled reports whether rest, which follows a name, may start with its arguments.
+func mayBeCalled(rest []byte) bool {
+	const starts = `(/#")` // a comment may come between, or the end of this["require"] or (require)
+	rest = bytes.TrimLeft(rest, " \t\r\n")
+	return len(rest) > 0 && strings.IndexByte(starts, rest[0]) >= 0
 }
 
 // OfSource compiles src by itself, and sums it up.

@@ -22,6 +22,11 @@ func (c *Constants) visit(use func() error) {
 	}
 }
 
+// charge takes the steps for the compiler's work on so many bytes.
+func (c *Constants) charge(bytes int) error {
+	return c.errand.Visit(func() error { return c.Machine.Charge(bytes / sourceBytesPerStep) })
+}
+
 // Lookup implements [compiler.Constants].
 func (c *Constants) Lookup(name string) (value bytecode.Literal, isEnum, ok bool) {
 	c.visit(func() error {

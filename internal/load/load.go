@@ -117,7 +117,10 @@ func String(m *engine.Machine, name, src string) (engine.Value, error) {
 	if err := m.ChargeBytes(len(src)); err != nil {
 		return engine.Value{}, err
 	}
-	own, err := engine.Await(m, len(src) > longInput, func(*engine.Errand) ([]byte, error) { return []byte(src), nil })
+	if len(src) <= longInput {
+		return compile(m, name, []byte(src), true)
+	}
+	own, err := engine.Await(m, true, func(*engine.Errand) ([]byte, error) { return []byte(src), nil })
 	if err != nil {
 		return engine.Value{}, err
 	}
@@ -162,7 +165,7 @@ func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value
 	}
 	consts := &Constants{Machine: m}
 	options := Options(&m.Config)
-	options.Debug, options.Raw, options.Constants = m.DebugInfo, raw, consts
+	options.Debug, options.Raw, options.Constants, options.Progress = m.DebugInfo, raw, consts, consts.charge
 	if !raw {
 		imported, err := Imported(m, name, src)
 		if err != nil {
@@ -170,16 +173,35 @@ func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value
 		}
 		options.Constants = imported.Over(consts)
 	}
-	file, err := engine.Await(m, len(src) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
-		consts.errand = e
-		options.Progress = func(bytes int) error {
-			return e.Visit(func() error { return m.Charge(bytes / sourceBytesPerStep) })
-		}
-		file, err := compiler.Compile(name, src, options)
-		return file, cmp.Or(err, consts.Err)
-	})
-	if err != nil {
+	var file *bytecode.File
+	var err error
+	if raw && len(src) <= longInput {
+		file, err = compileSnippet(m, name, src, options)
+	} else {
+		file, err = compileAside(consts, name, src, options)
+	}
+	if err = cmp.Or(err, consts.Err); err != nil {
 		return engine.Value{}, err
 	}
 	return engine.ValueOf(m.Load(file, bytecode.Release32, consts.externs))
+}
+
+// compileSnippet uses the machine's own compiler: a script that compiles one short
+// string is likely to compile many.
+func compileSnippet(m *engine.Machine, name string, src []byte, options compiler.Options) (*bytecode.File, error) {
+	c := m.Compiler
+	if m.Compiler = nil; c == nil {
+		c = new(compiler.Compiler)
+	}
+	file, err := c.Compile(name, src, options)
+	m.Compiler = c
+	return file, err
+}
+
+// compileAside lets a context end the wait for a long source.
+func compileAside(consts *Constants, name string, src []byte, options compiler.Options) (*bytecode.File, error) {
+	return engine.Await(consts.Machine, len(src) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
+		consts.errand = e
+		return compiler.Compile(name, src, options)
+	})
 }

@@ -47,8 +47,12 @@ func ReadAll(r io.Reader, check func(head []byte, size int64) error) ([]byte, er
 	// One growing buffer would take several times the limit before it got there.
 	const firstPart, largestPart = 512, 1 << 20
 	var parts [][]byte
-	for size, next := int64(0), int64(firstPart); ; next = min(max(size, promised-size+1), largestPart) {
-		part := bytes.NewBuffer(make([]byte, 0, next+bytes.MinRead))
+	for size, next := int64(0), int64(firstPart); ; next = min(size, largestPart) {
+		var head []byte
+		if size == firstPart && promised >= size { // check has allowed it, and one part needs no joining
+			head, parts, next = parts[0], nil, promised-size+1
+		}
+		part := bytes.NewBuffer(append(make([]byte, 0, int64(len(head))+next+bytes.MinRead), head...))
 		n, err := part.ReadFrom(io.LimitReader(r, next))
 		if err != nil {
 			return nil, err
@@ -57,7 +61,9 @@ func ReadAll(r io.Reader, check func(head []byte, size int64) error) ([]byte, er
 		if err := check(parts[0], max(size, promised)); err != nil {
 			return nil, err
 		}
-		if n < next {
+		if n < next && len(parts) == 1 {
+			return parts[0], nil
+		} else if n < next {
 			return bytes.Join(parts, nil), nil
 		}
 	}
