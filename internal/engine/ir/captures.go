@@ -21,12 +21,11 @@ func (l *Listing) findShared() {
 		return
 	}
 	// Before each instruction: the registers that may be written before they are closed.
-	solved := l.propagate(func(in *Instr, written RegSet) RegSet {
+	solved := l.propagate(func(in *Instr, written *RegSet) {
 		for r := in.D; in.Op == OpClose && int(r) < l.Proto.StackSize; r++ {
 			written.Remove(r)
 		}
-		in.AddClobbers(&written)
-		return written
+		in.AddClobbers(written)
 	})
 	if !solved {
 		return

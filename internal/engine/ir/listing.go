@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/filbert-vm/filbert/bytecode"
@@ -52,12 +53,20 @@ func (l *Listing) Lower(b *budget.Budget, p *bytecode.Proto, options Options) er
 		return err
 	}
 	l.translateAll(room)
-	if l.err == nil && !options.Plain && len(l.Code) <= maxFolded {
+	if l.err == nil && !options.Plain && len(l.Code) <= maxFolded && !l.isSnippet() {
 		l.fold()
 		l.dropNops()
 		l.findShared()
 	}
 	return l.err
+}
+
+// isSnippet reports whether the code is a short top level without loops or tables.
+// Folding it takes as long as it would save in a hundred runs, and most run once.
+func (l *Listing) isSnippet() bool {
+	const longest = 32
+	return l.options.Main && len(l.Code) <= longest &&
+		!slices.ContainsFunc(l.Code, func(in Instr) bool { return in.Op == OpLoop || in.Op == OpNewTable })
 }
 
 // Reset lets go of the proto, and of any room that only a long function needs.

@@ -46,7 +46,7 @@ const maxPasses = 12
 // propagate solves a backward flow problem in l.before. Transfer turns the set
 // after an instruction into the one before it. The result is false if propagate
 // has given up, and the sets must not be used.
-func (l *Listing) propagate(transfer func(in *Instr, s RegSet) RegSet) bool {
+func (l *Listing) propagate(transfer func(in *Instr, s *RegSet)) bool {
 	l.before, l.caught = zeroed(l, l.before, len(l.Code)+2), RegSet{}
 	for pass := 0; pass < maxPasses && l.err == nil; pass++ {
 		if len(l.Code) > budget.PollInterval {
@@ -54,16 +54,17 @@ func (l *Listing) propagate(transfer func(in *Instr, s RegSet) RegSet) bool {
 		}
 		changed, cyclic := false, false
 		for i := len(l.Code) - 1; i >= 0; i-- {
-			in := &l.Code[i]
-			s := transfer(in, l.after(i))
+			in, s := &l.Code[i], &l.before[i]
+			old := *s
+			l.after(i, s)
+			transfer(in, s)
 			if in.Op == OpPushTrap {
 				handler := l.before[in.Target]
 				handler.Remove(in.D)
 				l.caught.merge(&handler)
 			}
 			cyclic = cyclic || in.Op == OpLoop || in.Op == OpPushTrap
-			changed = changed || s != l.before[i]
-			l.before[i] = s
+			changed = changed || (s[0]^old[0])|(s[1]^old[1])|(s[2]^old[2])|(s[3]^old[3]) != 0
 		}
 		if !changed || !cyclic {
 			return l.err == nil
@@ -72,20 +73,27 @@ func (l *Listing) propagate(transfer func(in *Instr, s RegSet) RegSet) bool {
 	return false
 }
 
-func (l *Listing) after(i int) RegSet {
-	s := l.caught
+// after sets s to what holds after instruction i. It goes word by word: a
+// processor stalls when it copies a set of which it has just written a part.
+func (l *Listing) after(i int, s *RegSet) {
+	a, b, c, d := l.caught[0], l.caught[1], l.caught[2], l.caught[3]
+	if effects[l.Code[i].Op].flow == next {
+		t := &l.before[i+1]
+		s[0], s[1], s[2], s[3] = a|t[0], b|t[1], c|t[2], d|t[3]
+		return
+	}
 	all, n := l.Successors(i)
 	for _, successor := range all[:n] {
-		s.merge(&l.before[successor])
+		t := &l.before[successor]
+		a, b, c, d = a|t[0], b|t[1], c|t[2], d|t[3]
 	}
-	return s
+	s[0], s[1], s[2], s[3] = a, b, c, d
 }
 
 func (l *Listing) solveLiveness() bool {
-	l.solved = l.propagate(func(in *Instr, live RegSet) RegSet {
-		in.RemoveWrites(&live)
-		l.AddReads(&live, in)
-		return live
+	l.solved = l.propagate(func(in *Instr, live *RegSet) {
+		in.RemoveWrites(live)
+		l.AddReads(live, in)
 	})
 	return l.solved
 }
@@ -94,6 +102,9 @@ func (l *Listing) solveLiveness() bool {
 // or a debugger may read before they are written. Where that is not known, it is
 // all of them.
 func (l *Listing) LiveBefore(i int) RegSet {
+	if len(l.visible) == 0 && l.isSnippet() {
+		l.findVisible()
+	}
 	if l.options.Plain || len(l.visible) != len(l.Proto.Code)+1 || !l.solved && !l.solveLiveness() {
 		return allRegisters
 	}
@@ -114,6 +125,7 @@ func (l *Listing) deadAfter(i int, r Reg) bool {
 	if l.isVisible(i, r) {
 		return false
 	}
-	live := l.after(i)
+	var live RegSet
+	l.after(i, &live)
 	return !live.Has(r)
 }
