@@ -12,6 +12,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/testing/damage"
 	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
 
@@ -38,7 +39,7 @@ func TestBadRegistersAreErrors(t *testing.T) {
 	}
 }
 
-func seedStreams(t testing.TB) [][]byte { return difftest.Paragraphs(testdata(t, "conformance/*.nut")) }
+func seedStreams(t testing.TB) [][]byte { return damage.Paragraphs(testdata(t, "conformance/*.nut")) }
 
 // checkIsSafe runs a stream, if it is valid, after damaging it. Any outcome will
 // do but a panic, which a call from Go turns into an error.
@@ -47,7 +48,7 @@ func checkIsSafe(t failer, stream, edits []byte) {
 	if err != nil {
 		return
 	}
-	difftest.Damage(file, edits[:min(len(edits), 200)])
+	damage.Apply(file, edits[:min(len(edits), 200)])
 	if err := bytecode.Write(io.Discard, file); err != nil {
 		t.Fatal(err)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/testing/damage"
 	"github.com/filbert-vm/filbert/internal/testing/difftest"
 	"github.com/filbert-vm/filbert/internal/testing/proggen"
 )
@@ -104,7 +105,7 @@ func checkDamaged(t failer, stream, edits []byte) {
 	if err != nil {
 		return
 	}
-	difftest.Damage(file, edits[:min(len(edits), 200)])
+	damage.Apply(file, edits[:min(len(edits), 200)])
 	for _, options := range ways {
 		s := newSession(t, engine.Config{Model: file.Model, MaxSteps: 5000, MaxMemory: 16 << 20, MaxDepth: 200}, &options)
 		if fault, ok := errors.AsType[runtime.Error](s.run(file)); ok {
@@ -114,7 +115,7 @@ func checkDamaged(t failer, stream, edits []byte) {
 }
 
 func seedStreams(t failer) [][]byte {
-	return difftest.Paragraphs(scripts(t, "../../../testdata/conformance/*.nut"))
+	return damage.Paragraphs(scripts(t, "../../../testdata/conformance/*.nut"))
 }
 
 func TestDamagedCodeIsSafe(t *testing.T) {

@@ -1,4 +1,5 @@
-package difftest
+// Package damage makes bytecode that no compiler would write, but that passes the verifier.
+package damage
 
 import (
 	"bytes"
@@ -32,9 +33,9 @@ func functionsOf(p *bytecode.Proto) []*bytecode.Proto {
 	return all
 }
 
-// Damage changes one field of an instruction for each five bytes of edits, and
+// Apply changes one field of an instruction for each five bytes of edits, and
 // keeps the changes that the verifier lets through.
-func Damage(file *bytecode.File, edits []byte) {
+func Apply(file *bytecode.File, edits []byte) {
 	functions := functionsOf(file.Main)
 	for ; len(edits) >= 5; edits = edits[5:] {
 		p := functions[int(edits[0])%len(functions)]
