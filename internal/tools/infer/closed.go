@@ -3,6 +3,7 @@ package infer
 import (
 	"slices"
 
+	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/tools/decl"
 )
 
@@ -52,7 +53,8 @@ func (p *Project) isOpen(v Value) bool {
 	case Typed:
 		return !p.Decls.Shape(v.Type).Closed
 	case Declared:
-		return !p.Decls.ShapeOf(v.Decl).Closed || slices.Contains(p.opened().decls, v.Decl)
+		mayGetDefaults := imports.IsJSON(v.Decl.File) && p.opened().unknown
+		return mayGetDefaults || !p.Decls.ShapeOf(v.Decl).Closed || slices.Contains(p.opened().decls, v.Decl)
 	case Table, Class:
 		o, opened := v.Object, p.opened()
 		if o.open || opened.objects[o] || v.Kind == Class && (p.hasMetamethod(v, "_get") || p.hasMetamethod(v, "_set")) {

@@ -53,7 +53,7 @@ func (p *Project) evaluate(f *File, e syntax.Expr) Value {
 		if _, ok := StringOf(e.Key); ok {
 			return p.valueOfMatch(p.Lookup(f, e))
 		}
-		return itemOf(p.ValueOf(f, e.X))
+		return p.itemIn(f, e.X)
 	case *syntax.Call:
 		return p.result(f, e)
 	case *syntax.Root:
@@ -152,12 +152,15 @@ func (p *Project) firstValue(f *File, b *resolve.Binding) Value {
 		if v := p.ValueOf(f, b.Value); v.Kind != Unknown && !v.isNull() {
 			return v.guessIf(true)
 		}
-		return p.namesake(b.Name)
+		if v := p.namesake(b.Name); v.Kind != Unknown {
+			return v
+		}
+		return p.passedFor(f, b)
 	case resolve.Vargv:
 		return typed("array")
 	case resolve.Element:
 		if loop := b.Decl.(*syntax.ForEach); f.Binding(loop.Value) == b {
-			return itemOf(p.ValueOf(f, loop.Container))
+			return p.itemIn(f, loop.Container)
 		}
 	case resolve.Const:
 		return literalValue(b.Decl.(*syntax.Const).Value)
@@ -290,10 +293,10 @@ func (p *Project) declaredResult(f *File, c *syntax.Call, d *decl.Decl) Value {
 	if !ok {
 		return Value{}
 	}
-	receiver := p.ValueOf(f, field.X)
 	if t == decl.Item {
-		return itemOf(receiver)
+		return p.itemIn(f, field.X)
 	}
+	receiver := p.ValueOf(f, field.X)
 	return receiver.guessIf(d.Name == "filter" && receiver.Kind != Typed)
 }
 

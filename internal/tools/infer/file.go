@@ -12,6 +12,7 @@ package infer
 
 import (
 	"sort"
+	"sync"
 
 	"github.com/filbert-vm/filbert/internal/lang/resolve"
 	"github.com/filbert-vm/filbert/internal/lang/source"
@@ -39,6 +40,8 @@ type File struct {
 	probed       map[string]bool // the names that "in" or rawin asks for
 	passed       map[string]bool // the names of slots whose value is handed on
 	passedLocals map[*resolve.Binding]bool
+
+	uses func() uses // found when they are first asked for
 }
 
 // Analyze parses and indexes the text of the script at path.
@@ -56,6 +59,7 @@ func Analyze(path string, text []byte, config syntax.Config) *File {
 		passed:       map[string]bool{},
 		passedLocals: map[*resolve.Binding]bool{},
 	}
+	f.uses = sync.OnceValue(func() uses { return findUses(f) })
 	index(f)
 	return f
 }

@@ -37,6 +37,7 @@ type joined struct {
 	passed map[string]bool
 	uses   map[string]int // of each name that may be a global
 	hosted bool
+	data   dataFiles
 }
 
 // memory is what a project has worked out.
@@ -51,6 +52,7 @@ type memory struct {
 	added    map[Value][]*Slot
 	loaded   map[*File]bool
 	openings *openings
+	guesses  *guesses // nil unless the project is [Project.Guessing]
 }
 
 func newMemory() memory {
@@ -65,6 +67,7 @@ func NewProject(config Config, files []*File) *Project {
 	j := &joined{
 		files: map[string]*File{}, byName: map[string][]*Slot{},
 		probed: map[string]bool{}, passed: map[string]bool{}, uses: map[string]int{},
+		data: dataFiles{byPath: map[string]*decl.Decl{}},
 	}
 	for _, f := range files {
 		j.files[f.Path] = f

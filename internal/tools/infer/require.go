@@ -70,6 +70,8 @@ func (p *Project) exports(t Target) Value {
 		return declaredValue(t.Module)
 	case t.File != nil:
 		return p.returned(t.File, t.File.scopes[0])
+	case imports.IsJSON(t.Path):
+		return p.data.valueOf(t.Path)
 	}
 	return Value{}
 }

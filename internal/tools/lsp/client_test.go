@@ -85,6 +85,8 @@ func newEditor(t testing.TB) *editor {
 	e := connect(t)
 	e.save("host.dnut", hostFile)
 	e.save("lib/zoo.nut", zooFile)
+	e.save("lib/set.json", "\ufeff{\r\n"+`"pet": {"name": "😀 dog"}, "size": [1, {"deep": 2}]}`)
+	e.save("lib/bad.json", `{"pet": `)
 	params := &protocol.InitializeParams{Capabilities: protocol.ClientCapabilities{TextDocument: &protocol.TextDocumentClientCapabilities{
 		Hover:          &protocol.HoverClientCapabilities{ContentFormat: []protocol.MarkupKind{protocol.MarkupKindMarkdown}},
 		DocumentSymbol: &protocol.DocumentSymbolClientCapabilities{HierarchicalDocumentSymbolSupport: new(true)},

@@ -1,6 +1,7 @@
 package lsp
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -29,6 +30,7 @@ func (s *server) Completion(_ context.Context, params *protocol.CompletionParams
 		list.Items = append(list.Items, c.paths(literal)...)
 		return list, nil
 	}
+	c = c.betweenDots()
 	start := c.pos
 	for start > 0 && isNameByte(c.file.Source[start-1]) {
 		start--
@@ -55,6 +57,16 @@ func (s *server) Completion(_ context.Context, params *protocol.CompletionParams
 		}
 	}
 	return list, nil
+}
+
+// betweenDots puts a name in the gap of a..b, whose two dots would make one token.
+func (c cursor) betweenDots() cursor {
+	text := c.file.Source
+	if c.pos > 0 && bytes.HasPrefix(text[c.pos-1:], []byte("..")) {
+		c.file = infer.Analyze(c.file.Path, slices.Concat(text[:c.pos], []byte("_"), text[c.pos:]), c.file.Config)
+		c.Project = c.With(c.file).Guessing()
+	}
+	return c
 }
 
 func isNameByte(c byte) bool { return decl.IsName("_" + string(rune(c))) }

@@ -88,8 +88,17 @@ type cursor struct {
 	pos  source.Pos
 }
 
-// cursorAt reports false if the document is no open script.
+// cursorAt is sureCursorAt with the guesses that suit an answer that is only shown.
 func (w *workspace) cursorAt(at protocol.TextDocumentPositionParams) (cursor, bool) {
+	c, ok := w.sureCursorAt(at)
+	if ok {
+		c.Project = c.Guessing()
+	}
+	return c, ok
+}
+
+// sureCursorAt reports false if the document is no open script.
+func (w *workspace) sureCursorAt(at protocol.TextDocumentPositionParams) (cursor, bool) {
 	d := w.script(at.TextDocument.URI)
 	if d == nil {
 		return cursor{}, false

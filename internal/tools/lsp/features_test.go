@@ -38,7 +38,7 @@ func TestCompletion(t *testing.T) {
 		"class B { x = 1; function f() { this.§ } }":  "x f",
 		`require("ai").§`:         "think",
 		`require("./lib/zoo").§`:  "version",
-		`require("§")`:            "ai ./lib/zoo -spawn",
+		`require("§")`:            "ai ./lib/zoo ./lib/set.json -spawn",
 		`require("./l§`:           "ai ./lib/zoo",
 		"function f(a = spa§) {}": "spawn",
 		`"spa§"`:                  "",
@@ -48,7 +48,21 @@ func TestCompletion(t *testing.T) {
 		"local spa§":              "",
 		"function f(a, spa§":      "",
 		"1.§":                     "",
-		"nobody.§":                "",
+		"spawn(1).§.len()":        "name say",
+		"function f(a, b) { b.§ }\nf(1, null); f(2, adopt())":                                                 "legs speak",
+		"local function f(a) { a.§ }\nfunction g(b) { f(b) }\ng(spawn(1))":                                    "name say",
+		"class A { constructor(x) { x.§ } }\nA(adopt())":                                                      "legs",
+		"class A { function f(x) { x.§ } }\nfunction g(a) { a.f(adopt()) }":                                   "legs",
+		"class A { function f(x) { x.§ } }\nclass B { function f(x) {} }\nB().f(adopt())":                     "",
+		"function f(a) { f(a); a.§ }":                                                                         "",
+		"foreach (a in [adopt()]) a.§":                                                                        "legs",
+		"local all = []; all.append(adopt()); all.top().§":                                                    "legs",
+		"local all = []; { local all = []; all.push(adopt()) } all[0].§":                                      "",
+		"class A { all = null; function f(k) { all[k] <- adopt() } function g() { foreach (a in all) a.§ } }": "legs",
+		`require("./lib/set.json").§`:                                                                         "pet size len",
+		`require("./lib/set.json").pet.name.§`:                                                                "len -name",
+		`require("./lib/bad.json").§`:                                                                         "",
+		"nobody.§":                                                                                            "",
 	} {
 		got, words := e.complete(e.edit("main.nut", text)), strings.Fields(want)
 		ok := len(got) == 0 == (want == "") && (want == "" || got[0] == words[0])
@@ -142,13 +156,14 @@ func (e *editor) definition(at protocol.TextDocumentPositionParams) string {
 func TestDefinitionAndReferences(t *testing.T) {
 	e := newEditor(t)
 	for text, want := range map[string][2]string{
-		"adopt().le§gs":             {"zoo.nut:2:4", "zoo.nut:4:38 main.nut:0:8"},
-		"'x'\r/*😀*/ local a\r\n a§": {"main.nut:1:13", "main.nut:2:1"},
-		"\ufefflocal a; §a":         {"main.nut:0:7", "main.nut:0:10"},
-		"sp§awn(1); spawn(2)":       {"host.dnut:1:9", "main.nut:0:0 main.nut:0:10"},
-		`require("lib/z§oo")`:       {"zoo.nut:0:0", ""},
-		`require("a§i")`:            {"host.dnut:6:7", ""},
-		"pri§nt":                    {"", "main.nut:0:0"},
+		"adopt().le§gs":                   {"zoo.nut:2:4", "zoo.nut:4:38 main.nut:0:8"},
+		"'x'\r/*😀*/ local a\r\n a§":       {"main.nut:1:13", "main.nut:2:1"},
+		"\ufefflocal a; §a":               {"main.nut:0:7", "main.nut:0:10"},
+		"sp§awn(1); spawn(2)":             {"host.dnut:1:9", "main.nut:0:0 main.nut:0:10"},
+		`require("lib/z§oo")`:             {"zoo.nut:0:0", ""},
+		`require("a§i")`:                  {"host.dnut:6:7", ""},
+		`require("./lib/set.json").si§ze`: {"set.json:1:27", "main.nut:0:26"},
+		"pri§nt":                          {"", "main.nut:0:0"},
 	} {
 		at := e.edit("main.nut", text)
 		uses, err := e.server.References(e.ctx, &protocol.ReferenceParams{TextDocumentPositionParams: at})
@@ -171,6 +186,8 @@ func TestRename(t *testing.T) {
 		{"function §f() {}", "adopt", "would clash", ""},
 		{"adopt().le§gs; function f(x) { x.legs }", "feet", "cannot be renamed safely", ""},
 		{"ado§pt(); ) ] adopt", "take", "a syntax error hides", ""},
+		{"function f(x) { x.legs }; f(adopt()); adopt().le§gs", "feet", "cannot be renamed safely", ""},
+		{`require("./lib/set.json").si§ze`, "count", "is a key of set.json", ""},
 		{"sp§awn()", "make", "belongs to the library or the host", ""},
 		{"class A { function _g§et(k) {} }", "get", "the language gives", ""},
 		{"local §a", "class", "is a keyword", ""},

@@ -6,6 +6,7 @@ import (
 
 	"go.lsp.dev/protocol"
 
+	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/lang/syntax"
 	"github.com/filbert-vm/filbert/internal/tools/decl"
 	"github.com/filbert-vm/filbert/internal/tools/infer"
@@ -45,9 +46,13 @@ func (c cursor) required() (target infer.Target) {
 	return target
 }
 
-// locationOfDecl can take a column of bytes as it is: only keywords precede a name.
 func (w *workspace) locationOfDecl(d *decl.Decl) protocol.Location {
 	at := protocol.Position{Line: uint32(d.Line - 1), Character: uint32(d.Column - 1)}
+	if imports.IsJSON(d.File) { // in declarations, only ASCII precedes a name
+		text, _ := readScript(d.File)
+		line := text[offsetIn(text, protocol.Position{Line: at.Line}):]
+		at.Character = units(line[:min(d.Column-1, len(line))])
+	}
 	return protocol.Location{URI: w.uriOf(d.File), Range: protocol.Range{Start: at, End: at}}
 }
 

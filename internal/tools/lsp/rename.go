@@ -12,6 +12,7 @@ import (
 	"go.lsp.dev/protocol"
 	"go.lsp.dev/uri"
 
+	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/lang/resolve"
 	"github.com/filbert-vm/filbert/internal/lang/scanner"
 	"github.com/filbert-vm/filbert/internal/lang/source"
@@ -66,7 +67,7 @@ func (s *server) Rename(_ context.Context, params *protocol.RenameParams) (*prot
 
 func (w *workspace) planRenaming(at protocol.TextDocumentPositionParams) (r renaming, err error) {
 	var ok bool
-	if r.cursor, ok = w.cursorAt(at); ok {
+	if r.cursor, ok = w.sureCursorAt(at); ok {
 		r.at, ok = r.At(r.file, r.pos)
 	}
 	if !ok || len(r.at.Symbols) == 0 {
@@ -74,6 +75,8 @@ func (w *workspace) planRenaming(at protocol.TextDocumentPositionParams) (r rena
 	}
 	name, first := r.at.Name, r.at.Symbols[0]
 	switch {
+	case first.Decl != nil && imports.IsJSON(first.Decl.File):
+		return r, refuse("%s is a key of %s, which the host may read too", name, filepath.Base(first.Decl.File))
 	case slices.ContainsFunc(r.at.Symbols, func(s infer.Symbol) bool { return s.Decl != nil }):
 		return r, refuse("%s belongs to the library or the host", name)
 	case first.Binding != nil && first.Binding.Kind == resolve.Vargv, first.Binding == nil && decl.IsCalledByName(name):

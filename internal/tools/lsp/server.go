@@ -189,7 +189,7 @@ func (s *server) Initialized(ctx context.Context, _ *protocol.InitializedParams)
 	}
 	watch := protocol.Registration{
 		ID: "scripts", Method: protocol.MethodWorkspaceDidChangeWatchedFiles,
-		RegisterOptions: protocol.LSPAny(`{"watchers": [{"globPattern": "**/*.{nut,dnut}"}, {"globPattern": "**", "kind": 5}]}`),
+		RegisterOptions: protocol.LSPAny(`{"watchers": [{"globPattern": "**/*.{nut,dnut,json}"}, {"globPattern": "**", "kind": 5}]}`),
 	}
 	// The reply is read only after this returns. Were it a refusal, files would
 	// still be read anew at each save.

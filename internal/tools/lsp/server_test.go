@@ -90,6 +90,21 @@ func TestDiagnosticsFollowEdits(t *testing.T) {
 	e.expect("main.nut", "")
 }
 
+func TestKeysOfJSON(t *testing.T) {
+	t.Parallel()
+	e := newEditor(t)
+	const use = "local set = require(\"./lib/set.json\")\nprint(set.pet.age)\n"
+	e.edit("main.nut", use)
+	e.expect("main.nut", "1:14-17 unknown-member;")
+	e.edit("main.nut", use+"function fill(t, key) { t[key] <- 0 }")
+	e.expect("main.nut", "")
+	e.edit("main.nut", use)
+	e.expect("main.nut", "1:14-17 unknown-member;")
+	e.save("lib/set.json", `{"pet": {"age": 1}}`)
+	e.must(e.server.DidChangeWatchedFiles(e.ctx, &protocol.DidChangeWatchedFilesParams{}))
+	e.expect("main.nut", "")
+}
+
 func TestDeclarationsFollowEdits(t *testing.T) {
 	t.Parallel()
 	e := newEditor(t)
