@@ -19,7 +19,7 @@ var blobTemplate = engine.NewTemplate(streamTemplate,
 	intrinsic(engine.IntrinsicSetByte, blobMethod("_set", 3, "xnn", setByte)),
 	intrinsic(engine.IntrinsicGetByte, blobMethod("_get", 2, "x.", getByte)),
 	blobClass.typeOf(),
-	blobMethod("_nexti", 2, "x", nextByte),
+	intrinsic(engine.IntrinsicNextByte, blobMethod("_nexti", 2, "x", nextByte)),
 	builtin("_cloned", 2, "xx", cloneBlob),
 )
 

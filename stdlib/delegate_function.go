@@ -7,7 +7,7 @@ var functionDelegate = delegate(
 	anyEnv(builtin("pcall", -1, "c", func(t *engine.Thread) (engine.Value, error) { return apply(t, t.Args()[1:], false) })),
 	anyEnv(builtin("acall", 2, "ca", func(t *engine.Thread) (engine.Value, error) { return apply(t, t.Arg(1).Array().Items(), true) })),
 	anyEnv(builtin("pacall", 2, "ca", func(t *engine.Thread) (engine.Value, error) { return apply(t, t.Arg(1).Array().Items(), false) })),
-	builtin("bindenv", 2, "c x|y|t", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Bind(t.Arg(0), t.Arg(1)) }),
+	quick(quickBind, builtin("bindenv", 2, "c x|y|t", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Bind(t.Arg(0), t.Arg(1)) })),
 	builtin("getinfos", 1, "c", functionInfos),
 	builtin("getroot", 1, "c", functionGetRoot),
 	builtin("setroot", 2, "ct", functionSetRoot),

@@ -9,23 +9,23 @@ import (
 )
 
 var numberDelegate = delegate(
-	intrinsic(engine.IntrinsicToInteger, builtin("tointeger", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
+	intrinsic(engine.IntrinsicToInteger, quick(quickIntToInteger, builtin("tointeger", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
 		return engine.Int(t.Machine().ToInt(t.Arg(0))), nil
-	})),
+	}))),
 	intrinsic(engine.IntrinsicToFloat, builtin("tofloat", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
 		return engine.Float(t.Machine().ToFloat(t.Arg(0))), nil
 	})),
-	intrinsic(engine.IntrinsicToChar, builtin("tochar", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
+	intrinsic(engine.IntrinsicToChar, quick(quickToChar, builtin("tochar", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
 		return t.Machine().NewStringFromBytes([]byte{byte(t.Arg(0).Int())})
-	})),
+	}))),
 )
 
 var stringDelegate = delegate(
 	lenMethod("s"),
-	builtin("tointeger", -1, "sn", stringToInteger),
+	quick(quickTextToInteger, builtin("tointeger", -1, "sn", stringToInteger)),
 	builtin("tofloat", 1, "s", stringToFloat),
-	builtin("slice", -1, "snn", stringSlice),
-	builtin("find", -2, "ssn", stringFind),
+	quick(quickSlice, builtin("slice", -1, "snn", stringSlice)),
+	quick(quickFind, builtin("find", -2, "ssn", stringFind)),
 	builtin("tolower", -1, "snn", func(t *engine.Thread) (engine.Value, error) { return flipCase(t, 'A') }),
 	builtin("toupper", -1, "snn", func(t *engine.Thread) (engine.Value, error) { return flipCase(t, 'a') }),
 )

@@ -22,13 +22,13 @@ var defaultDelegates = engine.Delegates{
 // every type has.
 func delegate(methods ...*engine.Native) *engine.Table {
 	return engine.NewDelegate(append(methods,
-		builtin("weakref", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Weak(t.Arg(0)), nil }),
-		builtin("tostring", 1, ".", func(t *engine.Thread) (engine.Value, error) { return t.ToString(t.Arg(0)) }),
+		quick(quickWeak, builtin("weakref", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Weak(t.Arg(0)), nil })),
+		quick(quickToString, builtin("tostring", 1, ".", func(t *engine.Thread) (engine.Value, error) { return t.ToString(t.Arg(0)) })),
 	)...)
 }
 
 var weakRefDelegate = delegate(
-	builtin("ref", 1, "r", func(t *engine.Thread) (engine.Value, error) { return t.Arg(0).WeakRef().Target(), nil }),
+	quick(quickTarget, builtin("ref", 1, "r", func(t *engine.Thread) (engine.Value, error) { return t.Arg(0).WeakRef().Target(), nil })),
 )
 
 // lenMethod returns the method len for the type with the given letter.
@@ -52,9 +52,9 @@ var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value,
 // rawMethods returns rawget, rawin and rawset for the type with the given letter.
 func rawMethods(letter string) []*engine.Native {
 	return []*engine.Native{
-		intrinsic(engine.IntrinsicRawGet, anyEnv(builtin("rawget", 2, letter, rawGet))),
-		intrinsic(engine.IntrinsicRawIn, anyEnv(builtin("rawin", 2, letter, rawIn))),
-		anyEnv(builtin("rawset", 3, letter, rawSet)),
+		intrinsic(engine.IntrinsicRawGet, quick(quickRawGet, anyEnv(builtin("rawget", 2, letter, rawGet)))),
+		intrinsic(engine.IntrinsicRawIn, quick(quickRawIn, anyEnv(builtin("rawin", 2, letter, rawIn)))),
+		quick(quickRawSet, anyEnv(builtin("rawset", 3, letter, rawSet))),
 	}
 }
 

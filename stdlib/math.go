@@ -24,8 +24,8 @@ var mathGlobals = append(globals(
 	unary("log10", log10, positiveNaN),
 	unary("tan", math.Tan, negativeNaN),
 	unary("atan", math.Atan, positiveNaN),
-	builtin("atan2", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, math.Atan2), nil }),
-	builtin("pow", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, power), nil }),
+	quick(quickBinary(math.Atan2), builtin("atan2", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, math.Atan2), nil })),
+	quick(quickBinary(power), builtin("pow", 3, ".nn", func(t *engine.Thread) (engine.Value, error) { return applyBinary(t, power), nil })),
 	intrinsic(engine.IntrinsicFloor, unary("floor", math.Floor, positiveNaN)),
 	intrinsic(engine.IntrinsicCeil, unary("ceil", math.Ceil, positiveNaN)),
 	unary("exp", math.Exp, positiveNaN),
@@ -72,7 +72,7 @@ func power(x, y float64) float64 {
 // unary makes a function of one float. The bits are those of its result outside
 // its domain.
 func unary(name string, f func(float64) float64, undefined uint64) *engine.Native {
-	return builtin(name, 2, ".n", func(t *engine.Thread) (engine.Value, error) {
+	return quick(quickUnary(f), builtin(name, 2, ".n", func(t *engine.Thread) (engine.Value, error) {
 		m := t.Machine()
 		x := m.ToFloat(t.Arg(1))
 		switch y := f(x); {
@@ -82,7 +82,7 @@ func unary(name string, f func(float64) float64, undefined uint64) *engine.Nativ
 			return engine.Float(x), nil
 		}
 		return engine.Float(math.Float64frombits(undefined)), nil
-	})
+	}))
 }
 
 func applyBinary(t *engine.Thread, f func(x, y float64) float64) engine.Value {

@@ -34,13 +34,13 @@ var streamName = engine.Static("stream")
 
 var streamMethods = []*engine.Native{
 	streamMethod("readblob", 2, "xn", readBlob),
-	intrinsic(engine.IntrinsicReadNumber, quickRead(streamMethod("readn", 2, "xn", readNumber))),
+	intrinsic(engine.IntrinsicReadNumber, quick(quickRead, streamMethod("readn", 2, "xn", readNumber))),
 	streamMethod("writeblob", -2, "xx", writeBlob),
-	intrinsic(engine.IntrinsicWriteNumber, quickWrite(streamMethod("writen", 3, "xnn", writeNumber))),
-	streamMethod("seek", -2, "xnn", seek),
-	intrinsic(engine.IntrinsicTell, streamMethod("tell", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.tell()), nil })),
-	intrinsic(engine.IntrinsicStreamLen, streamMethod("len", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.length()), nil })),
-	intrinsic(engine.IntrinsicAtEnd, streamMethod("eos", 1, "x", func(_ *engine.Thread, s stream) (engine.Value, error) { return oneOrNull(s.atEnd()), nil })),
+	intrinsic(engine.IntrinsicWriteNumber, quick(quickWrite, streamMethod("writen", 3, "xnn", writeNumber))),
+	quick(quickSeek, streamMethod("seek", -2, "xnn", seek)),
+	intrinsic(engine.IntrinsicTell, quick(quickTell, streamMethod("tell", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.tell()), nil }))),
+	intrinsic(engine.IntrinsicStreamLen, quick(quickLength, streamMethod("len", 1, "x", func(t *engine.Thread, s stream) (engine.Value, error) { return t.Machine().Int(s.length()), nil }))),
+	intrinsic(engine.IntrinsicAtEnd, quick(quickAtEnd, streamMethod("eos", 1, "x", func(_ *engine.Thread, s stream) (engine.Value, error) { return oneOrNull(s.atEnd()), nil }))),
 	streamMethod("flush", 1, "x", func(_ *engine.Thread, s stream) (engine.Value, error) { return oneOrNull(s.flush()), nil }),
 	builtin("_cloned", 0, "", func(*engine.Thread) (engine.Value, error) {
 		return nothing, engine.Errorf("this object cannot be cloned")

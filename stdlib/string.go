@@ -11,21 +11,23 @@ import (
 var stringGlobals = globals(
 	builtin("format", -2, ".s", format),
 	builtin("printf", -2, ".s", printFormatted),
-	builtin("strip", 2, ".s", strip),
+	quick(quickStrip, builtin("strip", 2, ".s", strip)),
 	builtin("lstrip", 2, ".s", stripLeft),
 	builtin("rstrip", 2, ".s", stripRight),
 	builtin("split", -3, ".ssb", split),
 	builtin("escape", 2, ".s", escape),
-	affixTest("startswith", strings.HasPrefix),
+	quick(quickStartsWith, affixTest("startswith", strings.HasPrefix)),
 	affixTest("endswith", strings.HasSuffix),
 )
 
 func openString(c *object.Call) error { return define((*engine.Thread)(c), stringGlobals...) }
 
+const scanStretch = 64 // bytes
+
 // scanned is called for each byte of a scan with its position, and charges for
 // a stretch of them at a time.
 func scanned(m *engine.Machine, position int) (err error) {
-	if position&63 == 63 {
+	if position&(scanStretch-1) == scanStretch-1 {
 		err = chargeStretch(m)
 	}
 	return
@@ -35,7 +37,7 @@ func scanned(m *engine.Machine, position int) (err error) {
 //
 //go:noinline
 func chargeStretch(m *engine.Machine) error {
-	return m.ChargeItems(64)
+	return m.ChargeItems(scanStretch)
 }
 
 func isSpace(c byte) bool { return c == ' ' || '\t' <= c && c <= '\r' }

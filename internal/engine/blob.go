@@ -4,6 +4,7 @@ import (
 	"unsafe"
 
 	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
 // A Blob is the Go value of an instance of the class blob. Package stdlib gives
@@ -19,16 +20,39 @@ func (b *Blob) Bytes() []byte { return b.Data }
 // MemorySize implements [heap.Sizer].
 func (b *Blob) MemorySize() int { return int(unsafe.Sizeof(*b)) + cap(b.Data) }
 
+// BlobOf returns v's blob, or nil if it has none.
+func BlobOf(v Value) *Blob {
+	b, _ := v.HostData().(*Blob)
+	return b
+}
+
 // blobByte returns the byte that v[key] reads or writes, if v is a blob whose
 // class has left the library's _get or _set in place. Otherwise it returns nil.
 func blobByte(v, key Value, which heap.Metamethod) *byte {
-	if !v.Is(heap.KindInstance) || !key.IsInt() || accessor(v.AsInstance().Layout(), which, IntrinsicGetByte, key) == nil {
+	b := BlobOf(v)
+	if b == nil || !key.IsInt() || key.Bits() >= uint64(len(b.Data)) || accessor(v.AsInstance().Layout(), which, IntrinsicGetByte, key) == nil {
 		return nil
 	}
-	if b, ok := v.Data().(*Blob); ok && key.Bits() < uint64(len(b.Data)) {
-		return &b.Data[key.Bits()]
+	return &b.Data[key.Bits()]
+}
+
+// nextBlobByte runs a turn of a foreach other than the first, if it only has to read
+// the next byte of a blob. It takes the steps of _nexti and _get.
+func (t *Thread) nextBlobByte(in *ir.Word, v, previous Value) bool {
+	if !previous.IsInt() || !v.IsHosted() || t.m.Plain {
+		return false
 	}
-	return nil
+	index := heap.Int(previous.AsInt() + 1)
+	b := blobByte(v, index, heap.MetaGet)
+	if fn, _ := v.AsInstance().Layout().Metamethod(heap.MetaNextIndex); b == nil || !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != IntrinsicNextByte {
+		return false
+	}
+	t.store(in.A, index)
+	t.store(in.A+1, heap.Int(int64(*b)))
+	t.store(in.A+2, index)
+	t.frame.pc = in.Plus(2)
+	t.m.Fuel -= 2
+	return true
 }
 
 // accessor returns c's _get or _set if no member hides the integer key from it, and it

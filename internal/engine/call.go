@@ -225,7 +225,15 @@ func (t *Thread) callOp(in *ir.Word) error {
 	callee := *f.regs.At(in.B)
 	switch {
 	case callee.Is(heap.KindNative) && f != t.lastFrame:
-		return t.runNative(NativeOf(callee), f.regs.At(in.C), link{target: in.CallTarget(), args: in.Arg1})
+		fn, args := NativeOf(callee), f.regs.At(in.C)
+		if m := t.m; fn.Quick != nil && fn.takes(int(in.Arg1)) && !fn.refusesThis(args) && m.tracer == nil && !m.Plain {
+			if result, ok := fn.Quick(t, args.Span(int(in.Arg1))); ok {
+				f.give(in.CallTarget(), result)
+				m.Fuel--
+				return nil
+			}
+		}
+		return t.runNative(fn, args, link{target: in.CallTarget(), args: in.Arg1})
 	case callee.Is(heap.KindClass):
 		return t.construct(callee.AsClass(), in)
 	}

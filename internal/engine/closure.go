@@ -14,6 +14,7 @@ func (m *Machine) Bind(fn, env Value) (Value, error) {
 		m.Note(nativeSize)
 		bound := *n
 		bound.Header, bound.env, bound.Intrinsic = heap.NewHeader(heap.KindNative), env, NoIntrinsic
+		bound.Quick = nil
 		return bound.Value(), nil
 	}
 	bound := fn.Closure().Clone(&m.Heap)

@@ -21,6 +21,9 @@ func (t *Thread) forEachOp(in *ir.Word) error {
 		t.store(in.A+2, count)
 		return t.resume(g, link{target: (in.A + 1).Target()})
 	}
+	if t.nextBlobByte(in, container, position) {
+		return nil
+	}
 	var key, value Value
 	var err error
 	if fn := NativeOf(container); fn != nil {

@@ -26,13 +26,20 @@ type Native struct {
 	Foreign, Portable bool
 	Origin            any // the Go function that the host gave, if any
 	Func              NativeFunc
-	Resumer           *Resumer // set if Func calls BeginResumable
+	Quick             QuickFunc // or nil
+	Resumer           *Resumer  // set if Func calls BeginResumable
 	env               Value
 	refused           uint64 // the kinds that the first of Types leave out
 }
 
 // A NativeFunc finds its arguments in the thread's current frame.
 type NativeFunc func(t *Thread) (Value, error)
+
+// A QuickFunc is the common case of a native function, and needs no frame. It is given
+// the right number of arguments, of which only this is known to have a right type. It has
+// the results and takes the steps of the function, or else reports false and has changed
+// nothing.
+type QuickFunc func(t *Thread, args []Value) (Value, bool)
 
 // An Intrinsic names a library function whose common case the machine runs itself.
 type Intrinsic uint8
@@ -47,6 +54,7 @@ const (
 	IntrinsicAbs
 	IntrinsicFabs
 	IntrinsicSqrt
+	IntrinsicNextByte
 	// Only machine code runs these.
 	IntrinsicFloor
 	IntrinsicCeil
@@ -177,11 +185,13 @@ func (n *Native) refuses(args *Value, count int) bool {
 
 // intrinsic returns what the loop may run in place of a call with count arguments.
 func (n *Native) intrinsic(count int32, this *Value) Intrinsic {
-	if n.Arity != int(count) || n.refused>>(this.Kind()&63)&1 != 0 {
+	if n.Arity != int(count) || n.refusesThis(this) {
 		return NoIntrinsic
 	}
 	return n.Intrinsic
 }
+
+func (n *Native) refusesThis(this *Value) bool { return n.refused>>(this.Kind()&63)&1 != 0 }
 
 func (n *Native) takes(count int) bool { return count == n.Arity || n.Arity <= 0 && count >= -n.Arity }
 

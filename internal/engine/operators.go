@@ -245,7 +245,7 @@ func (t *Thread) ToString(v Value) (Value, error) {
 	case v.Is(heap.KindString):
 		return v, nil
 	case !v.IsObject():
-		return t.m.ScalarText(v)
+		return t.m.ScalarText(v), nil
 	}
 	if fn, ok := v.Metamethod(heap.MetaToString); ok {
 		if text, err := t.Call(fn, v); err != nil || text.Is(heap.KindString) {

@@ -208,7 +208,9 @@ func (t *Thread) arithOp(in *ir.Word) (err error) {
 	op := in.Operator()
 	x, y := t.operands(in)
 	var result Value
-	if joins(op, x, y) {
+	if op == ir.Plus && x.Is(heap.KindString) && !y.IsObject() {
+		result, err = t.m.Concat(x, y, in.IsChained())
+	} else if joins(op, x, y) {
 		result, err = t.concat(x, y, in.IsChained())
 	} else if fn, ok := x.Metamethod(metamethodOf(op)); ok {
 		return t.enterMetamethod(fn, in.A.Target(), x, y)

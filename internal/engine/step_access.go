@@ -20,14 +20,15 @@ func fallback(in *ir.Word, root *heap.Table) *heap.Table {
 func (t *Thread) getOp(in *ir.Word) (err error) {
 	obj, key := t.operands(in)
 	root := fallback(in, t.frame.closure.Root)
-	v, isScalar := getScalar(obj, key)
-	if isScalar {
+	var v Value
+	if b := blobByte(obj, key, heap.MetaGet); b != nil {
+		v = heap.Int(int64(*b))
+		t.m.Fuel--
+	} else if scalar, ok := getScalar(obj, key); ok {
+		v = scalar
 		t.m.Fuel--
 	} else if variable := t.locate(in, obj, key, root); variable != nil {
 		v = variable.Strong()
-	} else if b := blobByte(obj, key, heap.MetaGet); b != nil {
-		v = heap.Int(int64(*b))
-		t.m.Fuel--
 	} else if v, err = t.get(obj, key, root != nil); err != nil {
 		return err
 	}
@@ -39,13 +40,13 @@ func (t *Thread) getOp(in *ir.Word) (err error) {
 func (t *Thread) setOp(in *ir.Word) error {
 	obj, key := t.operands(in)
 	value, root := t.load(in.A), fallback(in, t.root)
-	if setScalar(obj, key, value) {
+	if b := blobByte(obj, key, heap.MetaSet); b != nil && value.IsInt() {
+		*b = byte(value.AsInt())
+		t.m.Fuel--
+	} else if setScalar(obj, key, value) {
 		t.m.Fuel--
 	} else if variable := t.locate(in, obj, key, root); variable != nil {
 		*variable = value
-	} else if b := blobByte(obj, key, heap.MetaSet); b != nil && value.IsInt() {
-		*b = byte(value.AsInt())
-		t.m.Fuel--
 	} else {
 		return t.set(obj, key, value, root != nil)
 	}

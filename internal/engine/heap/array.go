@@ -200,6 +200,47 @@ func (a *Array) Remove(h *Heap, at int) error {
 	return a.Resize(h, last)
 }
 
+// TryRemove is Remove, if there is such an item and little work. It returns the item,
+// and leaves the steps to the caller.
+func (a *Array) TryRemove(at int) (Value, bool) {
+	items, last := a.items, len(a.items)-1
+	if uint(at) >= uint(len(items)) || last-at > itemsPerShift || a.isTooRoomyFor(last) {
+		return Value{}, false
+	}
+	removed := items[at]
+	if at < last {
+		copy(items[at:], items[at+1:])
+	}
+	items[last] = Value{}
+	a.items = a.items[:last]
+	return removed, true
+}
+
+func (a *Array) isTooRoomyFor(length int) bool { return length < cap(a.items)/4 && cap(a.items) > 64 }
+
+// Find returns the index of the first item that equals wanted, or -1.
+func (a *Array) Find(h *Heap, wanted Value) (int, error) {
+	const itemsPerStep = 8
+	stride, isNumber, isText := 64*itemsPerStep, wanted.IsNumber(), wanted.Is(KindString)
+	if wanted.IsLongText() { // one comparison may take long
+		stride = 1
+	}
+	for start := 0; start < len(a.items); start += stride {
+		part := a.items[start:min(len(a.items), start+stride)]
+		for i, item := range part {
+			possible := item.bits == wanted.bits && (isText || item.ref == wanted.ref) ||
+				item.MayBeWeak() || isNumber && (item.IsFloat() || wanted.IsFloat())
+			if possible && h.Equal(item.Strong(), wanted) {
+				return start + i, h.Charge(i / itemsPerStep)
+			}
+		}
+		if err := h.Charge((start+len(part))/itemsPerStep - start/itemsPerStep); err != nil {
+			return -1, err
+		}
+	}
+	return -1, nil
+}
+
 // Reverse reverses the order of the items.
 func (a *Array) Reverse(h *Heap) error {
 	items := a.items

@@ -34,9 +34,9 @@ func (v Value) String() string {
 }
 
 // ScalarText returns the text of a value that is no string and no object.
-func (h *Heap) ScalarText(v Value) (Value, error) {
+func (h *Heap) ScalarText(v Value) Value {
 	var room [scalarRoom]byte
-	return h.NewStringFromBytes(appendScalar(room[:0], v))
+	return h.ShortString(borrow(appendScalar(room[:0], v)))
 }
 
 // chainRoom is the spare room in a string that is about to be appended to.

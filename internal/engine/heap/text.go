@@ -109,14 +109,28 @@ func Static(s string) Value { return copyText(s, flagShared|flagStatic) }
 // much of s as a string can hold.
 func SharedString(s string) Value { return copyText(s[:min(len(s), budget.MaxObjectSize)], flagShared) }
 
+// MaxShortText is the length of the longest string that takes no step to make.
+const MaxShortText = budget.BytesPerStep - textHeaderSize - 1
+
+// CharText returns the string of one byte.
+func CharText(c byte) Value { return chars[c] }
+
+// ShortString returns a copy of s, which has at most MaxShortText bytes. The next
+// poll looks at the memory that it takes.
+func (h *Heap) ShortString(s string) Value {
+	if len(s) == 1 {
+		return chars[s[0]]
+	}
+	if h.Note(textHeaderSize + len(s)); len(s) <= maxWord {
+		return h.words.get(s)
+	}
+	return copyText(s, 0)
+}
+
 // NewString returns a copy of s.
 func (h *Heap) NewString(s string) (Value, error) {
-	if len(s) == 1 {
-		return chars[s[0]], nil
-	}
 	if len(s) <= maxWord {
-		h.Note(textHeaderSize + len(s))
-		return h.words.get(s), nil
+		return h.ShortString(s), nil
 	}
 	if err := h.Allocate(textHeaderSize + len(s)); err != nil {
 		return Value{}, err

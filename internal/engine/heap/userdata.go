@@ -61,6 +61,16 @@ func (v Value) Data() any {
 	return nil
 }
 
+// HostData is Data for an instance, and nil for any other value.
+func (v Value) HostData() any {
+	if v.IsHosted() {
+		if holder := v.AsInstance().Field(0); holder.ref != nil {
+			return (*UserData)(unsafe.Pointer(holder.ref)).Data
+		}
+	}
+	return nil
+}
+
 // SetData gives an instance of a host class its Go value, and reports whether
 // v is one.
 func (v Value) SetData(h *Heap, data any) bool {
