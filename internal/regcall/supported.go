@@ -1,0 +1,7 @@
+//go:build gc && (amd64 || arm64) && goexperiment.regabiargs && !go1.27 && !purego
+
+package regcall
+
+// Supported says whether [New] accepts any function in this build. To admit a later
+// Go, read its abi-internal.md, and run the tests on each processor.
+const Supported = true
