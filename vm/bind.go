@@ -41,7 +41,7 @@ func bind(fn any, first position) (engine.NativeFunc, error) {
 	if err != nil {
 		return nil, err
 	}
-	return f.run, nil
+	return f.native(), nil
 }
 
 // A goFunc is a Go function that is called through reflection.
@@ -124,6 +124,10 @@ func (f *goFunc) run(t *engine.Thread) (result engine.Value, err error) {
 	return result, nil
 }
 
+// callSteps is what a call costs beside its arguments: reflection takes as long as
+// several calls of a script function.
+const callSteps = 4
+
 // call calls the function on the script's arguments, and returns its results
 // but for the error.
 func (f *goFunc) call(t *engine.Thread) ([]reflect.Value, error) {
@@ -150,8 +154,7 @@ func (f *goFunc) call(t *engine.Thread) ([]reflect.Value, error) {
 		}
 		in = append(in, arg)
 	}
-	// Reflection takes as long as several calls of a script function.
-	if err := m.engine.Charge(4 + n); err != nil {
+	if err := m.engine.Charge(callSteps + n); err != nil {
 		return nil, err
 	}
 	out := f.fn.Call(in)
