@@ -16,11 +16,13 @@ import (
 // script code, and reverses [Machine.ValueOf]:
 //
 //   - A number goes into any type of number in which it fits: 2.0 fits an int,
-//     and neither 2.5 nor 300 fits an int8. Nothing else is coerced.
+//     and neither 2.5 nor 300 fits an int8.
+//   - A string is parsed for a [time.Duration], and for an [encoding.TextUnmarshaler]
+//     that is no string type, such as [time.Time]. Nothing else is coerced.
 //   - An array fills a slice or an array, and a blob or string a []byte.
 //   - A table or instance fills a map or a struct. Keys match fields exactly, or
 //     else without regard to case. Other keys are ignored, and other fields keep
-//     their values.
+//     their values. [Machine.DecodeStrict] refuses such keys.
 //   - An instance that holds a Go pointer gives that pointer, or a copy of its struct.
 //   - A function gives a [Function], or a func as in [Function.As], and a thread
 //     gives a [*Thread]. If the func has no error result, a failure inside a Go
@@ -38,18 +40,25 @@ import (
 // Data that contains itself or is more than 10,000 deep is an error, and so is
 // data whose copy would be larger than the machine's memory cap.
 func (m *Machine) Decode(v object.Value, target any) error {
+	return m.decodeTarget("Decode", v, target, func(m *Machine, v engine.Value, dst reflect.Value) error {
+		return m.decode(v, dst, asData)
+	})
+}
+
+// decodeTarget checks the arguments of the named method, and hands them to decode.
+func (m *Machine) decodeTarget(method string, v object.Value, target any, decode func(*Machine, engine.Value, reflect.Value) error) error {
 	if err := m.check(); err != nil {
 		return err
 	}
 	p := reflect.ValueOf(target)
 	if p.Kind() != reflect.Pointer || p.IsNil() {
-		return fmt.Errorf("the target of Decode must point to a variable, and is %s", describeGo(target))
+		return fmt.Errorf("the target of %s must point to a variable, and is %s", method, describeGo(target))
 	}
 	h := handle.Handle(v)
 	if h.IsForeign(m.engine) { // the handles in the copy must be its machine's
 		m = h.Owner().Host.(*Machine)
 	}
-	return m.decode(h.Value(), p.Elem(), asData)
+	return decode(m, h.Value(), p.Elem())
 }
 
 // A purpose says what a decoded value is for.
@@ -118,6 +127,7 @@ func isLibraryObject(v engine.Value) bool { return v.IsHosted() && v.Host() == n
 type decoder struct {
 	walk[engine.Value]
 	purpose purpose
+	strict  bool // for DecodeStrict
 }
 
 // value stores v in dst. If was is valid, it is what stood in dst's place when the
@@ -126,7 +136,9 @@ func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
 	if d.m.readsAs(was, v) {
 		dst.Set(was)
 		return nil
-	} else if decodeScalar(v, dst) {
+	} else if d.parses(v, dst.Type()) {
+		return d.parse(v.Text(), dst)
+	} else if decodeScalar(d.asWritten(v, dst), dst) {
 		return nil
 	}
 	typ := dst.Type()
@@ -365,7 +377,7 @@ func naturalType(v engine.Value) reflect.Type {
 // be shared, so it is not written to.
 func (d *decoder) pointer(v engine.Value, dst, was reflect.Value) error {
 	typ := dst.Type().Elem()
-	if isLive(typ) && (!hasMembers(v) || d.purpose != asData && !d.m.isPlain(typ)) {
+	if isLive(typ) && (!hasMembers(v) && !d.parses(v, typ) || d.purpose != asData && !d.m.isPlain(typ)) {
 		return mismatch(v, dst)
 	}
 	if err := d.spend(1, max(typ.Size(), valueBytes)); err != nil {

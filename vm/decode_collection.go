@@ -153,7 +153,10 @@ func (d *decoder) key(v engine.Value, dst, was reflect.Value) error {
 		dst.Set(reflect.ValueOf(d.m.handOut(v)))
 		return nil
 	}
-	if err := d.value(v, dst, was); err != nil {
+	if d.purpose != asData && d.parses(v, dst.Type()) { // a view must not take a method's name for a key
+		return mismatch(v, dst)
+	}
+	if err := d.value(d.keyAsWritten(v, dst.Type()), dst, was); err != nil {
 		return err
 	}
 	if !dst.Comparable() {
