@@ -71,13 +71,14 @@ type Game struct {
 // The limits make a mistake in a script an error, and not a frozen window.
 const (
 	stepsPerTurn = 100_000
+	stepsToLoad  = 10_000_000
 	memory       = 16 << 20
 )
 
 // New starts a game with the scripts in a folder. Each of prepare gets the machine
 // when it has the game's API, and before any script runs.
 func New(dir string, prepare ...func(*vm.Machine) error) (*Game, error) {
-	m := vm.New(vm.WithModules(os.DirFS(dir)), vm.WithMaxSteps(stepsPerTurn), vm.WithMaxMemory(memory))
+	m := vm.New(vm.WithModules(os.DirFS(dir)), vm.WithLiveCollections(), vm.WithMaxSteps(stepsPerTurn), vm.WithMaxMemory(memory))
 	g := &Game{
 		machine: m, watcher: debug.WatchModules(m),
 		stage: Stage{Hero: &Actor{Sprite: "hero", X: 34, Y: ground}}, view: newView(),
@@ -98,7 +99,7 @@ func New(dir string, prepare ...func(*vm.Machine) error) (*Game, error) {
 	if err != nil {
 		return nil, err
 	}
-	play, err := m.LoadModule("main").CallContext(loading())
+	play, err := m.LoadModule("main").CallContext(g.loading())
 	if err != nil {
 		return nil, err
 	}
@@ -110,19 +111,19 @@ func New(dir string, prepare ...func(*vm.Machine) error) (*Game, error) {
 }
 
 // loading returns the context of a call that compiles scripts.
-func loading() context.Context { return context.Background() }
+func (g *Game) loading() context.Context {
+	return g.machine.StepBudget(context.Background(), stepsToLoad)
+}
 
 // configure reads Go's part of the file that scripts require too.
 func (g *Game) configure() error {
-	config, err := g.machine.LoadModule("config.json").CallContext(loading())
+	config, err := g.machine.LoadModule("config.json").CallContext(g.loading())
 	if err != nil {
 		return err
 	}
-	var hero physics
-	if err := g.machine.Decode(config.Field("hero"), &hero); err != nil {
+	if err := g.machine.DecodeStrict(config.Field("hero"), &g.physics); err != nil {
 		return fmt.Errorf("config.json: hero: %w", err)
 	}
-	g.physics = hero
 	return nil
 }
 
@@ -172,7 +173,7 @@ func (g *Game) reload() error {
 	if g.tick%10 != 0 {
 		return nil
 	}
-	if reloaded, err := g.watcher.Poll(loading()); !reloaded {
+	if reloaded, err := g.watcher.Poll(g.loading()); !reloaded {
 		return err
 	}
 	g.Notify("Reloaded "+strings.Join(g.watcher.Files(), ", "), "New code, same game")

@@ -199,6 +199,16 @@ func TestConfigurationIsReloaded(t *testing.T) {
 	}
 }
 
+func TestAMisspeltSettingIsNamed(t *testing.T) {
+	p := newPlay(t)
+	before := p.physics
+	p.edit("config.json", "gravity", "gravty", `"stun": 1`, `"stun": 2`)
+	p.idle(9)
+	if err := p.Update(Input{}); err == nil || err.Error() != "config.json: hero: gravty: unknown key" || p.physics != before {
+		t.Errorf("got %v, and the hero has %+v", err, p.physics)
+	}
+}
+
 func TestArtIsWhole(t *testing.T) {
 	palette := newPalette()
 	for name, rows := range loadArt() {

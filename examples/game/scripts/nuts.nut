@@ -1,4 +1,4 @@
-// Each nut is a thread. stage.Pouch is a Go slice.
+// Each nut is a thread. stage.Pouch is a Go slice, changed in place.
 
 require("./rules")
 local effects = require("./effects")
@@ -10,7 +10,7 @@ local function nut(x, y) {
         body.Y = y + 1.4 * sin(t)
         wait(0)
     }
-    stage.Pouch = stage.Pouch.append({ X = x, Y = y })
+    stage.Pouch.append({ X = x, Y = y })
     body.Sprite = "spark"
     foreach (t in effects.tween(Time.Gathering)) { body.Y = y - 14 * t; wait(0) }
     body.Remove()
@@ -23,8 +23,7 @@ return {
     function drop() {
         effects.emote("spark", stage.Hero, 0.5)
         if (stage.Pouch.len() == 0) return
-        local at = stage.Pouch.top()
-        stage.Pouch = stage.Pouch.slice(0, -1)
+        local at = stage.Pouch.pop()
         place(at.X, at.Y)
     }
 }
