@@ -19,21 +19,27 @@ type completer struct {
 }
 
 // complete returns the words that can follow head to complete line, which ends in
-// a name such as "pl" or "player.he". Where there are none, a tab indents.
+// a name such as "pl" or "player.he". Where no name is begun, a tab indents.
 func (c completer) complete(line string) (head string, words []string) {
 	head, start := cutName(line)
-	if holder, isMember := strings.CutSuffix(head, "."); isMember {
+	holder, isMember := strings.CutSuffix(head, ".")
+	switch topic, isHelp := strings.CutPrefix(holder, "help "); {
+	case isHelp:
+		words = helpTopics(c.library, topic)
+	case isMember:
 		words = c.members(holder)
-	} else if start != "" {
+	case start == "":
+		return line, []string{"    "}
+	default:
 		words = slices.Concat(slots(c.call.Root()), slots(c.constants()))
 		for word := scanner.Base; word <= scanner.LineMacro; word++ {
 			words = append(words, word.String())
 		}
+		if head == "" {
+			words = append(words, "help")
+		}
 	}
 	words = slices.DeleteFunc(words, func(word string) bool { return !isName(word) || !strings.HasPrefix(word, start) })
-	if len(words) == 0 {
-		return line, []string{"    "}
-	}
 	slices.Sort(words)
 	return head, slices.Compact(words)
 }
@@ -56,6 +62,8 @@ func (c completer) members(text string) (names []string) {
 	switch head, name := cutName(text); {
 	case strings.HasSuffix(text, `"`):
 		typ = "string"
+	case strings.HasSuffix(text, ")"):
+		return c.resultMembers(text)
 	case strings.HasSuffix(text, "]") && v.IsNull():
 		typ = "array"
 	case !strings.HasSuffix(head, ".") && c.constants().Field(name).Type() == object.TypeTable:
@@ -65,6 +73,31 @@ func (c completer) members(text string) (names []string) {
 		names = append(names, method.Name)
 	}
 	return append(names, slots(v)...)
+}
+
+// resultMembers returns the members of what the call that text ends in will give, if
+// it is one of a class, of a function of the library, or of require for a module of that.
+func (c completer) resultMembers(text string) (names []string) {
+	open := len(text) - 1
+	for depth := 1; depth > 0 && open > 0; {
+		open--
+		depth += strings.Count(text[open:open+1], ")") - strings.Count(text[open:open+1], "(")
+	}
+	var shape decl.Shape
+	head, name := cutName(text[:open])
+	callee, module := c.evaluate(text[:open]), c.library.Module(strings.Trim(text[open:], `(")`))
+	switch declared := c.library.Global(name); {
+	case callee.Type() == object.TypeClass:
+		names, shape = slots(callee), c.library.Shape("instance")
+	case name == "require" && module != nil:
+		shape = c.library.ShapeOf(module)
+	case callee.Type() == object.TypeNative && declared != nil && !strings.HasSuffix(head, "."):
+		shape = c.library.Shape(c.library.Result(declared))
+	}
+	for member := range shape.All() {
+		names = append(names, member.Name)
+	}
+	return names
 }
 
 // evaluate returns the value of the path that text ends in, such as a.b[0], or null.

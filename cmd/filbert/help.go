@@ -64,13 +64,8 @@ func commandHelp(name string) string {
 // libraryHelp describes a global of the library, or a member such as "blob.tell"
 // or "array.sort". For a class, a type or a module it lists the methods.
 func libraryHelp(path string) string {
-	library := decl.Builtin()
 	name, member, isMember := strings.Cut(path, ".")
-	d, shape := library.Global(name), library.Shape(decl.Type(name))
-	members := slices.Collect(shape.All())
-	if module := library.Module(name); module != nil {
-		d, shape, members = module, library.ShapeOf(module), module.Members
-	}
+	d, shape, members := helpTopic(decl.Builtin(), name)
 	if isMember {
 		d, members = shape.Lookup(member), nil
 	}
@@ -85,4 +80,26 @@ func libraryHelp(path string) string {
 		return "The library has no " + printable(path) + ".\n"
 	}
 	return text
+}
+
+// helpTopic finds a name of the library, with all its members and those worth listing.
+func helpTopic(library *decl.Set, name string) (d *decl.Decl, shape decl.Shape, listed []*decl.Decl) {
+	if module := library.Module(name); module != nil {
+		return module, library.ShapeOf(module), module.Members
+	}
+	shape = library.Shape(decl.Type(name))
+	return library.Global(name), shape, slices.Collect(shape.All())
+}
+
+// helpTopics returns the names within a topic, or with "" those that need no dot.
+func helpTopics(library *decl.Set, within string) (names []string) {
+	_, _, all := helpTopic(library, within)
+	if within == "" {
+		all = slices.Concat(library.Globals(), library.Modules())
+		names = strings.Fields("array bool class float function generator instance integer string table thread weakref")
+	}
+	for _, d := range all {
+		names = append(names, d.Name)
+	}
+	return names
 }
