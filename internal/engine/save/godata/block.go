@@ -1,0 +1,242 @@
+package godata
+
+// A pointer can lead into the middle of something else that is saved, and slices
+// can overlap. Most data has neither, so the first pass takes what each pointer or
+// slice refers to as a block of its own. If some of those turn out to overlap, they
+// are joined, and another pass writes each reference as a path into its block.
+
+import (
+	"cmp"
+	"fmt"
+	"reflect"
+	"slices"
+	"sort"
+	"unsafe"
+
+	"github.com/filbert-vm/filbert/internal/engine/save/wire"
+)
+
+// A region is a run of variables of one type.
+type region struct {
+	first unsafe.Pointer
+	elem  *plan
+	count int
+}
+
+// Go never moves what is on its heap, and a region keeps its variables alive.
+func (r region) start() uintptr { return uintptr(r.first) }
+func (r region) end() uintptr   { return r.start() + uintptr(r.count)*r.elem.size }
+
+// A block is a region that has a record.
+type block struct {
+	region
+	id     wire.ID
+	listed bool // a slice refers to it, so a path in an error has an index
+}
+
+// A reference is one of these, or else twice the ID of a block, plus one if a
+// path follows.
+const (
+	refNil   = 0
+	refEmpty = 1 // a slice that is not nil
+)
+
+// A Layout is the regions that have others inside them, in order of address.
+type Layout []region
+
+// around returns the region that r is to be saved as a part of.
+func (l Layout) around(r region) region {
+	if len(l) == 0 || r.elem.size == 0 {
+		return r
+	}
+	i := sort.Search(len(l), func(i int) bool { return l[i].end() > r.start() })
+	if i < len(l) && l[i].start() <= r.start() && r.end() <= l[i].end() {
+		return l[i]
+	}
+	return r
+}
+
+// Overlaps returns the layout for another pass, or nil if this one was right.
+func (w *Writer) Overlaps() Layout {
+	if !w.overlap() {
+		return nil
+	}
+	all := slices.Clone(w.layout)
+	for _, b := range w.blocks {
+		if b.elem.size > 0 {
+			all = append(all, b.region)
+		}
+	}
+	slices.SortFunc(all, outermostFirst)
+	var layout Layout
+	for i := 0; i < len(all); {
+		whole, first := all[i], i
+		for i++; i < len(all) && all[i].start() < whole.end(); i++ {
+			if r := all[i]; r.end() > whole.end() { // two slices of one array
+				whole.count = int((r.end() - whole.start()) / whole.elem.size)
+			}
+		}
+		if i > first+1 {
+			layout = append(layout, whole)
+		}
+	}
+	return layout
+}
+
+// overlap reports whether any two blocks share a byte.
+func (w *Writer) overlap() bool {
+	spans := make([]span, 0, len(w.blocks))
+	for _, b := range w.blocks {
+		if b.elem.size > 0 {
+			spans = append(spans, span{b.start(), b.end()})
+		}
+	}
+	spans = sortSpans(spans)
+	for i := 1; i < len(spans); i++ {
+		if spans[i].start < spans[i-1].end {
+			return true
+		}
+	}
+	return false
+}
+
+type span struct{ start, end uintptr }
+
+// sortSpans is a radix sort by start. One that compares would take longer than all
+// the rest of a save, and grow faster than the data.
+func sortSpans(spans []span) []span {
+	var varying uintptr
+	for _, s := range spans {
+		varying |= s.start ^ spans[0].start
+	}
+	sorted := make([]span, len(spans))
+	for shift := 0; varying>>shift != 0; shift += 8 {
+		if uint8(varying>>shift) == 0 {
+			continue
+		}
+		var next [257]int
+		for _, s := range spans {
+			next[int(uint8(s.start>>shift))+1]++
+		}
+		for digit := range 256 {
+			next[digit+1] += next[digit]
+		}
+		for _, s := range spans {
+			digit := uint8(s.start >> shift)
+			sorted[next[digit]] = s
+			next[digit]++
+		}
+		spans, sorted = sorted, spans
+	}
+	return spans
+}
+
+// outermostFirst orders regions by address, and each before those inside it. Of a
+// struct and its only field, the struct is outside; of a slice and a longer one, the
+// longer. The result does not depend on the order that they came in.
+func outermostFirst(a, b region) int {
+	if order := cmp.Or(cmp.Compare(a.start(), b.start()), cmp.Compare(b.end(), a.end()), b.elem.depth-a.elem.depth); order != 0 {
+		return order
+	}
+	return cmp.Compare(a.elem.typ.String(), b.elem.typ.String())
+}
+
+// find returns the ID of the block that is r, or 0.
+func (w *Writer) find(r region) wire.ID {
+	i, known := w.byAddress[r.first]
+	if known && w.blocks[i].region != r {
+		i, known = w.byRegion[r]
+	}
+	if !known {
+		return 0
+	}
+	return w.blocks[i].id
+}
+
+// block returns the ID of the block that is r, which it adds if need be.
+func (w *Writer) block(r region) wire.ID {
+	i, taken := w.byAddress[r.first]
+	switch next := int32(len(w.blocks)); {
+	case r.elem.size == 0: // whether two such have one address is up to Go
+	case !taken:
+		w.byAddress[r.first] = next
+	case w.blocks[i].region == r:
+		return w.blocks[i].id
+	default:
+		if i, known := w.byRegion[r]; known {
+			return w.blocks[i].id
+		}
+		w.byRegion[r] = next
+	}
+	return w.addBlock(block{region: r})
+}
+
+func (w *Writer) addBlock(b block) wire.ID {
+	b.id = w.out.Add(wire.KindGoBlock, len(w.blocks))
+	w.blocks = wire.Push(w.blocks, b)
+	return b.id
+}
+
+// reference writes a pointer or a slice.
+func (w *Writer) reference(r region, isSlice bool) error {
+	whole, before := w.layout.around(r), len(w.blocks)
+	id := w.block(whole)
+	if len(w.blocks) > before {
+		w.blocks[before].listed = isSlice && whole == r
+	}
+	if whole == r {
+		w.out.Uint(2 * uint64(id))
+		return w.out.Mention()
+	}
+	w.out.Uint(2*uint64(id) + 1)
+	if err := w.path(whole, r); err != nil {
+		return err
+	}
+	if isSlice {
+		w.out.Count(r.count)
+	}
+	return w.out.Mention()
+}
+
+// A step of a path is one of these, or else stepIndex plus an index.
+const (
+	stepEnd = iota
+	stepField
+	stepIndex
+)
+
+// path writes the way from the start of whole to part.
+func (w *Writer) path(whole, part region) error {
+	elem, count, offset := whole.elem, whole.count, part.start()-whole.start()
+	for count > 0 {
+		index := int(offset / elem.size)
+		w.out.Count(stepIndex + index)
+		count, offset = count-index, offset%elem.size
+		for {
+			if offset == 0 && count >= part.count && elem.aliases(part.elem) {
+				w.out.Byte(stepEnd)
+				return nil
+			} else if elem.natural != formStruct {
+				break
+			}
+			sf, found := fieldAt(elem.typ, offset)
+			if !found {
+				break
+			}
+			w.out.Byte(stepField)
+			w.out.Text(fieldName(sf))
+			elem, count, offset = w.types.plan(sf.Type), 1, offset-sf.Offset
+		}
+		elem, count = elem.elem, elem.length
+	}
+	return fmt.Errorf("a reference to %v %w: it leads into a %v, but to none of its fields or items", part.elem.typ, ErrUnsaveable, whole.elem.typ)
+}
+
+func fieldAt(typ reflect.Type, offset uintptr) (reflect.StructField, bool) {
+	for i := range typ.NumField() {
+		if sf := typ.Field(i); sf.Offset <= offset && offset < sf.Offset+sf.Type.Size() {
+			return sf, true
+		}
+	}
+	return reflect.StructField{}, false
+}
