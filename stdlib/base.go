@@ -90,6 +90,7 @@ var (
 func openBase(c *object.Call) error {
 	t := (*engine.Thread)(c)
 	t.Machine().SetDelegates(&defaultDelegates)
+	t.Machine().Codecs = codecs
 	intSize, floatSize := int64(8), int64(4)
 	if c.Model().Int32 {
 		intSize = 4

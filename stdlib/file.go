@@ -45,6 +45,8 @@ type file struct {
 	number  [8]byte
 	held    int // bytes that the reader keeps in memory
 
+	streamName string // if it is standard
+
 	standard bool // it cannot be closed, and its writes are not buffered
 	closed   bool
 	pinned   bool // it is not to be parked

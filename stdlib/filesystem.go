@@ -25,6 +25,7 @@ type fileSystem struct {
 	trees   []fs.FS
 	disk    bool
 
+	streams []*file // the standard ones
 	handles handles
 	unsaved []*file // those that may have pending writes
 }

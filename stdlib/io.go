@@ -51,6 +51,7 @@ func IO(stdin io.Reader) object.Library {
 			{"stdin", input},
 			{"stderr", &file{files: files, writer: m.Stderr, standard: true}},
 		} {
+			standard.file.streamName, files.streams = standard.name, append(files.streams, standard.file)
 			v, err := fileClass.instance(m, standard.file)
 			if err == nil {
 				err = define(t, global{m.Name(standard.name), v})

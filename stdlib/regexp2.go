@@ -19,6 +19,7 @@ import (
 
 // An re2 is the pattern of a regexp2.
 type re2 struct {
+	source         string
 	first, longest *regexp.Regexp
 	// weight bounds the work for one character: a unit is some nanoseconds.
 	weight int
@@ -63,7 +64,7 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	// Every instruction can have a thread, and each has its own copy of the spans.
 	instructions, runes := programSize(tree)
 	groups := 1 + tree.MaxCap()
-	p := &re2{weight: instructions * (1 + groups/16)}
+	p := &re2{source: strings.Clone(source), weight: instructions * (1 + groups/16)}
 	if p.weight > maxWeight {
 		return nil, errTooLarge
 	}

@@ -57,6 +57,8 @@ type Machine struct {
 	Host any
 	// Binder is nil if there is none.
 	Binder Binder
+	// Codecs are how saved games hold the Go data of its libraries.
+	Codecs Codecs
 	// Unsaved, if set, runs once as the outermost call from Go ends. It is for
 	// writes that a library has buffered.
 	Unsaved func() error

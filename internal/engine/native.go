@@ -24,7 +24,8 @@ type Native struct {
 	// Foreign says that the function is the host's and not the library's, and
 	// Portable that it can work in any machine.
 	Foreign, Portable bool
-	Origin            any // the Go function that the host gave, if any
+	Origin            any    // the Go function that the host gave, if any
+	Binding           string // the name that it was first bound to, if any
 	Func              NativeFunc
 	Quick             QuickFunc // or nil
 	Resumer           *Resumer  // set if Func calls BeginResumable

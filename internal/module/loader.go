@@ -22,7 +22,7 @@ import (
 const (
 	requiredKey = "modules.loaded"   // records by the name of their file
 	includedKey = "modules.included" // likewise, for dofile and loadfile
-	hostKey     = "modules.host"     // modules written in Go, by name
+	HostKey     = "modules.host"     // modules written in Go, by name
 	requireKey  = "modules.require"
 	rootKey     = "modules.root" // the table of globals that has require
 )
@@ -65,7 +65,7 @@ func Open(m *engine.Machine) (*Loader, error) {
 	if err != nil || l.isOpen() {
 		return l, err
 	}
-	host, err := l.table(hostKey)
+	host, err := l.table(HostKey)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +83,7 @@ func Open(m *engine.Machine) (*Loader, error) {
 func (l *Loader) isOpen() bool { return l.Host() != nil }
 
 // Host returns the table of the modules that are written in Go, after [Open].
-func (l *Loader) Host() *engine.Table { return l.existing(hostKey) }
+func (l *Loader) Host() *engine.Table { return l.existing(HostKey) }
 
 // existing returns one of our tables in the registry, or nil. A restored game has
 // other tables, so the loader keeps none.

@@ -28,6 +28,8 @@ type Function struct {
 	Shared  ir.RegSet // see ir.Listing
 	Proto   *bytecode.Proto
 	Unit    *Unit
+	// Unfolded is set before Prepare, for a saved call that has stopped where folded code cannot.
+	Unfolded bool
 
 	// Successors are what a reload has put in place of the function's closures.
 	// While it has any, Arity is -1.
@@ -72,7 +74,7 @@ func (fn *Function) Child(h *Heap, i int) *Function {
 
 // Options returns the options with which the machine lowers fn.
 func (fn *Function) Options(h *Heap) ir.Options {
-	return ir.Options{Model: h.model, Release: fn.Unit.Release, Main: fn.Proto == fn.Unit.File.Main, Plain: h.plain}
+	return ir.Options{Model: h.model, Release: fn.Unit.Release, Main: fn.Proto == fn.Unit.File.Main, Plain: h.plain || fn.Unfolded}
 }
 
 // Prepare makes the function's private code. It charges no steps: loading has.

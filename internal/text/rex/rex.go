@@ -68,6 +68,21 @@ func (re *Regexp) Fresh() Regexp {
 	return Regexp{program: re.program, captures: make([]Span, len(re.captures))}
 }
 
+// Memory returns what a later match may keep of earlier ones: their subject, and the
+// spans of the groups in it.
+func (re *Regexp) Memory() (subject string, spans []Span) { return re.subject, re.captures[1:] }
+
+// SetMemory is the inverse of Memory. It reports false if the spans do not fit.
+func (re *Regexp) SetMemory(subject string, spans []Span) bool {
+	for _, span := range spans {
+		if min(span.Begin, span.End) < 0 || max(span.Begin, span.End) > len(subject) {
+			return false
+		}
+	}
+	re.subject = subject
+	return copy(re.captures[1:], spans) == len(spans)
+}
+
 // String returns the pattern.
 func (re *Regexp) String() string { return re.source }
 
