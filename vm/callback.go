@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/save/godata"
 )
 
 func returnsError(typ reflect.Type) bool {
@@ -16,30 +17,50 @@ func returnsError(typ reflect.Type) bool {
 
 // store sets the func variable dst to a Go function that calls f.
 func (f Function) store(dst reflect.Value) {
-	typ := dst.Type()
-	results := typ.NumOut()
-	if returnsError(typ) {
+	dst.Set(reflect.MakeFunc(dst.Type(), callback{f, dst.Type()}.call))
+}
+
+// A callback is the body of a Go func that calls a script's function.
+type callback struct {
+	f   Function
+	typ reflect.Type
+}
+
+func (c callback) call(in []reflect.Value) []reflect.Value {
+	if len(in) == 1 && !in[0].IsValid() { // see functionBehind
+		return []reflect.Value{reflect.ValueOf(c.f)}
+	}
+	out := make([]reflect.Value, c.typ.NumOut())
+	for i := range out {
+		out[i] = reflect.New(c.typ.Out(i)).Elem()
+	}
+	results := len(out)
+	if returnsError(c.typ) {
 		results--
 	}
-	dst.Set(reflect.MakeFunc(typ, func(in []reflect.Value) []reflect.Value {
-		out := make([]reflect.Value, typ.NumOut())
-		for i := range out {
-			out[i] = reflect.New(typ.Out(i)).Elem()
-		}
-		err := f.callAs(typ, in, out[:results])
-		if err == nil {
-			return out
-		}
-		for _, result := range out {
-			result.SetZero()
-		}
-		if results < len(out) {
-			out[results].Set(reflect.ValueOf(err))
-		} else {
-			f.m.escalate(err)
-		}
+	err := c.f.callAs(c.typ, in, out[:results])
+	if err == nil {
 		return out
-	}))
+	}
+	for _, result := range out {
+		result.SetZero()
+	}
+	if results < len(out) {
+		out[results].Set(reflect.ValueOf(err))
+	} else {
+		c.f.m.escalate(err)
+	}
+	return out
+}
+
+// functionBehind returns the function that fn calls, if store has made fn. It asks
+// the body, with an argument that no call of a func has.
+func functionBehind(fn reflect.Value) (Function, bool) {
+	body := godata.BodyOf(fn)
+	if body == nil || reflect.ValueOf(body).Pointer() != reflect.ValueOf(callback{}.call).Pointer() {
+		return Function{}, false
+	}
+	return reflect.TypeAssert[Function](body(make([]reflect.Value, 1))[0])
 }
 
 // escalate deals with the error of a callback that has no result for it. The Go

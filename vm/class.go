@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/save"
 )
 
 // A Class describes the struct type T as a class that scripts can call and
@@ -243,6 +244,7 @@ func (c *goClass) method(name string, fn any) (engine.Value, error) {
 }
 
 func (c *goClass) put(name string, v engine.Value) error {
+	c.given = append(c.given, save.Member{Name: name, Value: v})
 	_, err := c.class.Put(&c.m.engine.Heap, c.m.engine.Name(name), v, true)
 	return err
 }

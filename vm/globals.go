@@ -41,6 +41,7 @@ func (m *Machine) set(holder engine.Value, path string, x any) error {
 	if err != nil {
 		return fmt.Errorf("cannot set %s: %w", path, err)
 	}
+	m.note(holder, path, v)
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/save"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -20,7 +21,8 @@ type goClass struct {
 	name         string
 	typ, pointer reflect.Type
 	layout       *layout
-	names        []string // of fields and properties, in the order of a foreach
+	names        []string      // of fields and properties, in the order of a foreach
+	given        []save.Member // all that Go has put in the class
 
 	// The rest comes from a Class.
 	defined    bool

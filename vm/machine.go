@@ -19,6 +19,7 @@ type Machine struct {
 	err    error // why a library failed to open
 
 	binding
+	saving saving
 
 	resuming *Thread      // for resumeThread
 	jitError func() error // nil without WithJIT
@@ -112,16 +113,20 @@ func New(options ...Option) *Machine { return newMachine(settle(options)) }
 func newMachine(s *settings) *Machine {
 	m := &Machine{engine: engine.New(s.Config, standardGlobals)}
 	m.engine.Host, m.engine.Binder, m.engine.DebugInfo = m, (*binder)(m), s.debugInfo
-	m.bindingOptions = s.binding
+	m.bindingOptions, m.saving.savingOptions = s.binding, s.saving
 	if s.attachJIT != nil {
 		m.jitError = s.attachJIT(m.engine)
 	}
 	err := m.engine.Setup(func(t *engine.Thread) error {
-		err := stdlib.Core((*object.Call)(t))
-		for i := 0; err == nil && i < len(s.libraries); i++ {
-			err = s.libraries[i]((*object.Call)(t))
+		if err := stdlib.Core((*object.Call)(t)); err != nil || len(s.libraries) == 0 {
+			return err
 		}
-		return err
+		return m.noting(func() (err error) {
+			for i := 0; err == nil && i < len(s.libraries); i++ {
+				err = s.libraries[i]((*object.Call)(t))
+			}
+			return err
+		})
 	})
 	if err != nil {
 		m.err = fmt.Errorf("opening a library: %w", public(err))

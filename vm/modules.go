@@ -78,5 +78,13 @@ func (m *Machine) loader() (*module.Loader, error) {
 	if err := m.check(); err != nil {
 		return nil, err
 	}
-	return module.Open(m.engine)
+	l := module.In(m.engine)
+	if l != nil && l.Host() != nil {
+		return l, nil
+	}
+	err := m.noting(func() (err error) {
+		l, err = module.Open(m.engine)
+		return err
+	})
+	return l, err
 }

@@ -16,6 +16,7 @@ type Option func(*settings)
 type settings struct {
 	engine.Config
 	binding   bindingOptions
+	saving    savingOptions
 	debugInfo bool
 	libraries []object.Library
 	attachJIT func(*engine.Machine) (jitError func() error)

@@ -129,15 +129,24 @@ func (m *Machine) viewAt(variable reflect.Value, a access, name string) (engine.
 func (m *Machine) findView(variable reflect.Value, a access) (*place, heap.HostKey, error) {
 	typ, address := unwrap(variable).Type(), variable.UnsafeAddr()
 	class, err := m.classFor(typ)
-	key := heap.HostKey{Address: address, Type: class}
-	if a != writable { // apart from the variable's live instance
-		key.Address = ^address
-	}
+	key := viewKey(address, class, a)
 	obj, _ := m.engine.Wrapper(key)
 	if p := placeOf(obj); p != nil && p.parent == nil && p.root.UnsafeAddr() == address && p.typ == typ && p.access == a {
 		return p, key, err
 	}
 	return nil, key, err
+}
+
+func viewKey(address uintptr, class *heap.Class, a access) heap.HostKey {
+	if a != writable { // apart from the variable's live instance
+		address = ^address
+	}
+	return heap.HostKey{Address: address, Type: class}
+}
+
+// key returns that of the view of a variable.
+func (p *place) key() heap.HostKey {
+	return viewKey(p.root.UnsafeAddr(), p.obj.Instance().Layout(), p.access)
 }
 
 // part returns what scripts see of x, which is at a step from p.

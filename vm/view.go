@@ -7,13 +7,15 @@ import (
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/save"
 )
 
 // A viewHost makes the instances of a class behave as arrays or as tables, on the
 // Go values in their places. The class has no members, so that none hides a key.
 type viewHost struct {
-	m    *Machine
-	kind heap.Kind
+	m     *Machine
+	kind  heap.Kind
+	given []save.Member // the metamethods of its class
 }
 
 // viewClass returns the class of the views that are like arrays, or like tables.
@@ -29,7 +31,8 @@ func (m *Machine) viewClass(kind heap.Kind) (*heap.Class, error) {
 	if err != nil {
 		return nil, err
 	}
-	engine.SetHost(class, &viewHost{m, kind})
+	host := &viewHost{m: m, kind: kind}
+	engine.SetHost(class, host)
 	for _, own := range []viewMethod{
 		{"_typeof", 1, "", func(_ *engine.Thread, p *place, _ reflect.Value) (engine.Value, error) {
 			return p.obj.ApparentKind().Name(), nil
@@ -37,7 +40,9 @@ func (m *Machine) viewClass(kind heap.Kind) (*heap.Class, error) {
 		{"_tostring", 1, "", viewToString}, {"_cmp", 2, "", viewCompare},
 		{"_newslot", 3, "", viewNewSlot}, {"_delslot", 2, "", viewDelete},
 	} {
-		if _, err := class.Put(&m.engine.Heap, m.engine.Name(own.name), own.native().Value(), true); err != nil {
+		fn := own.native().Value()
+		host.given = append(host.given, save.Member{Name: own.name, Value: fn})
+		if _, err := class.Put(&m.engine.Heap, m.engine.Name(own.name), fn, true); err != nil {
 			return nil, err
 		}
 	}
