@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,8 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/atomicfile"
+	"github.com/filbert-vm/filbert/internal/engine/save"
+	"github.com/filbert-vm/filbert/internal/engine/save/wire"
 )
 
 // compileCommand is the option -c.
@@ -94,6 +97,11 @@ func (c *command) disCommand(ctx context.Context, args []string) error {
 	isBundle, wanted := bytecode.IsBundle(s.data), operands[1:]
 	if !isBundle && len(wanted) > 0 {
 		return usageError("dis takes one file, and " + s.name + " is not a bundle")
+	} else if wire.IsSave(s.data) {
+		if err := save.Summarize(c.stdout, bytes.NewReader(s.data)); err != nil {
+			return fmt.Errorf("%s: %w", s.name, err)
+		}
+		return nil
 	}
 	modules, err := l.modules(ctx, s, wanted...)
 	if err != nil {
