@@ -37,3 +37,35 @@ func TestThreadsPauseInsideLibraryCallbacks(t *testing.T) {
 		}
 	}
 }
+
+func TestThreadsDoNotPauseInsideGetOrSet(t *testing.T) {
+	const prelude = `inside <- false
+		function slow(x) { ::inside = true; for (local i = 0; i < 200; i++) {} ::inside = false; return x }
+		class Proxy {
+			function _get(k) { return k == "outer" ? this.inner + ::slow(1) : k == "thread" ? ::newthread(::slow).call(3) : ::slow(1) }
+			function _set(k, v) { ::slow(v) }
+		}
+		function main() { local p = Proxy(), sum = 0; for (local i = 0; i < 99; i++) { sum += `
+	for _, c := range []scriptCase{
+		{`p.inner`, "99"},
+		{`p.outer`, "198"},
+		{`p.thread`, "297"},
+		{`p.inner = 4`, "396"},
+	} {
+		m := vm.New()
+		eval(t, m, prelude+c.source+"; for (local j = 0; j < 200; j++) {} } return sum }")
+		th, got, pauses := m.Function("main").Start(), "", 0
+		th.SetSlice(50)
+		for !th.Done() {
+			if got = outcome(th.Resume(nil)); th.Paused() {
+				pauses++
+			}
+			if eval(t, m, "return inside").Bool() {
+				t.Fatalf("%s paused in its metamethod", c.source)
+			}
+		}
+		if got != c.want || pauses == 0 {
+			t.Errorf("%s gave %s after %d pauses, want %s", c.source, got, pauses, c.want)
+		}
+	}
+}

@@ -13,27 +13,33 @@ func (t *Thread) Get(obj, key Value) (Value, error) { return t.get(obj, key, fal
 // get is obj[key]. With orRoot, the last place to look is the root table that
 // the running closure has by then.
 func (t *Thread) get(obj, key Value, orRoot bool) (Value, error) {
-	v, found, err := t.lookup(obj, key)
-	if found || err != nil {
-		return v, err
+	v, found, err := t.find(obj, key, orRoot)
+	if !found && err == nil {
+		err = IndexError(key)
 	}
+	return v, err
+}
+
+// find is get, but a missing key is no error.
+func (t *Thread) find(obj, key Value, orRoot bool) (v Value, found bool, err error) {
+	if v, found, err = t.lookup(obj, key); found || err != nil {
+		return v, found, err
+	}
+	return t.getLastResort(obj, key, orRoot)
+}
+
+func (t *Thread) getLastResort(obj, key Value, orRoot bool) (v Value, found bool, err error) {
 	if orRoot && (!key.IsNumber() || !obj.Is(heap.KindArray) && !obj.Is(heap.KindString)) {
 		if v, found, _ = t.Lookup(t.frame.closure.Root.Value(), key); found {
-			return v, nil
+			return v, true, nil
 		}
 	}
-	if v, found, err = t.m.goMethod(obj, key); found || err != nil {
-		return v, err
-	}
-	return Value{}, IndexError(key)
+	return t.m.goMethod(obj, key)
 }
 
 // Lookup is Get, but a missing key is no error.
 func (t *Thread) Lookup(obj, key Value) (v Value, found bool, err error) {
-	if v, found, err = t.lookup(obj, key); found || err != nil {
-		return v, found, err
-	}
-	return t.m.goMethod(obj, key)
+	return t.find(obj, key, false)
 }
 
 // lookup tries obj and its host, then its chain of delegates, then _get, then the default
@@ -187,6 +193,10 @@ func (t *Thread) setElsewhere(obj, key, value Value, orRoot bool) error {
 	if _, done, err := t.ask(obj, heap.MetaSet, key, value); done || err != nil {
 		return err
 	}
+	return t.setLastResort(key, value, orRoot)
+}
+
+func (t *Thread) setLastResort(key, value Value, orRoot bool) error {
 	if orRoot {
 		if slot := t.root.Slot(key); slot != nil {
 			*slot = value

@@ -98,6 +98,25 @@ func describeKey(v Value) string {
 }
 
 // IndexError returns the error for a key that is not there.
-func IndexError(key Value) error {
-	return Throw(heap.SharedString("the index '" + describeKey(key) + "' does not exist"))
+func IndexError(key Value) error { return Throw(missingMessage(key)) }
+
+const missingBefore, missingAfter = "the index '", "' does not exist"
+
+func missingMessage(key Value) Value {
+	return heap.SharedString(missingBefore + describeKey(key) + missingAfter)
+}
+
+// missingNames holds the messages for recent names that were not there, since scripts
+// probe for a member by catching the error. They are short, and keep nothing alive.
+type missingNames [4]Value
+
+func (recent *missingNames) message(key Value) Value {
+	if !key.Is(heap.KindString) {
+		return missingMessage(key)
+	}
+	m := &recent[key.Bits()%uint64(len(recent))]
+	if m.IsNull() || m.AsText()[len(missingBefore):m.TextLen()-len(missingAfter)] != key.AsText() {
+		*m = missingMessage(key)
+	}
+	return *m
 }

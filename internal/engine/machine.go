@@ -68,6 +68,7 @@ type Machine struct {
 	// spareTrace is ready for the next stop. Go can make even a small allocation
 	// wait for its collector, when a cancelled call should return.
 	spareTrace []StackFrame
+	missing    missingNames
 }
 
 // Delegates holds the default delegate of each kind. Scripts cannot reach

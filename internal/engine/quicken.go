@@ -12,6 +12,8 @@ func (t *Thread) locate(in *ir.Word, obj, key Value, root *heap.Table) *Value {
 	case t.m.Plain || key.IsLongText():
 	case key.Is(heap.KindString) && in.HasConst():
 		return t.m.quicken(in, heap.SiteOf(in), obj, root)
+	case obj.Is(heap.KindTable) && key.IsObject():
+		return obj.AsTable().SlotOfObject(key)
 	case obj.Is(heap.KindTable):
 		return obj.AsTable().Slot(key)
 	}

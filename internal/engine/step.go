@@ -32,6 +32,7 @@ func init() {
 		ir.OpGet: (*Thread).getOp, ir.OpMethod: (*Thread).getOp, ir.OpSet: (*Thread).setOp,
 		ir.OpUpdate: (*Thread).updateOp, ir.OpNewSlot: (*Thread).newSlotOp, ir.OpExists: (*Thread).existsOp,
 		ir.OpArith: (*Thread).arithOp, ir.OpIncrement: (*Thread).incrementOp,
+		ir.OpDelete: (*Thread).deleteOp, ir.OpClone: (*Thread).cloneOp,
 
 		ir.OpLine: (*Thread).effectOp, ir.OpLoadNulls: (*Thread).effectOp, ir.OpSetOuter: (*Thread).effectOp,
 		ir.OpClose: (*Thread).effectOp, ir.OpAppend: (*Thread).effectOp, ir.OpNewMember: (*Thread).effectOp,
@@ -97,8 +98,6 @@ func (t *Thread) evaluate(in *ir.Word) (Value, error) {
 		return heap.ValueOf(m.NewTable(int(in.Arg1)))
 	case ir.OpNewClass:
 		return t.newClass(in, x, y)
-	case ir.OpDelete:
-		return t.Delete(x, y)
 
 	case ir.OpBitwise:
 		return m.bitwise(in.Operator(), x, y)
@@ -123,8 +122,6 @@ func (t *Thread) evaluate(in *ir.Word) (Value, error) {
 		return m.instanceOf(x, y)
 	case ir.OpTypeOf:
 		return t.typeOf(x)
-	case ir.OpClone:
-		return t.Clone(x)
 	}
 	return x, nil // a load or a move
 }
@@ -200,6 +197,14 @@ func (t *Thread) newArrayOp(in *ir.Word) error {
 	array, err := t.m.NewArray(0, int(in.Arg1))
 	if err == nil {
 		t.store(in.A, array.Value())
+	}
+	return err
+}
+
+func (t *Thread) cloneOp(in *ir.Word) error {
+	twin, err := t.Clone(t.load(in.B))
+	if err == nil {
+		t.store(in.A, twin)
 	}
 	return err
 }

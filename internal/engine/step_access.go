@@ -17,9 +17,9 @@ func fallback(in *ir.Word, root *heap.Table) *heap.Table {
 }
 
 // getOp runs an OpGet as an OpMethod whose copy of the object is overwritten.
-func (t *Thread) getOp(in *ir.Word) (err error) {
+func (t *Thread) getOp(in *ir.Word) error {
 	obj, key := t.operands(in)
-	root := fallback(in, t.frame.closure.Root)
+	caller, root := t.frame, fallback(in, t.frame.closure.Root)
 	var v Value
 	if b := blobByte(obj, key, heap.MetaGet); b != nil {
 		v = heap.Int(int64(*b))
@@ -27,15 +27,25 @@ func (t *Thread) getOp(in *ir.Word) (err error) {
 	} else if scalar, ok := getScalar(obj, key); ok {
 		v = scalar
 		t.m.Fuel--
+	} else if obj.MayHaveMetamethods() && keepsOperands(in) && t.tryAsk(heap.MetaGet, in.A.Target(), obj, key) {
+		if in.Op() == ir.OpMethod {
+			caller.regs.At(in.This()).Set(obj)
+		}
+		return nil
 	} else if variable := t.locate(in, obj, key, root); variable != nil {
 		v = variable.Strong()
-	} else if v, err = t.get(obj, key, root != nil); err != nil {
+	} else if member, found, err := t.find(obj, key, root != nil); err != nil {
 		return err
+	} else if v = member; !found {
+		return t.throw(t.m.missing.message(key))
 	}
 	t.store(in.This(), obj)
 	t.store(in.A, v)
 	return nil
 }
+
+// keepsOperands reports whether a read's copy of the object cannot overwrite its key.
+func keepsOperands(in *ir.Word) bool { return in.Op() == ir.OpGet || in.HasConst() }
 
 func (t *Thread) setOp(in *ir.Word) error {
 	obj, key := t.operands(in)
@@ -45,6 +55,8 @@ func (t *Thread) setOp(in *ir.Word) error {
 		t.m.Fuel--
 	} else if setScalar(obj, key, value) {
 		t.m.Fuel--
+	} else if obj.MayHaveMetamethods() && t.tryAsk(heap.MetaSet, ir.NoTarget, obj, key, value) {
+		return nil
 	} else if variable := t.locate(in, obj, key, root); variable != nil {
 		*variable = value
 	} else {
@@ -68,10 +80,25 @@ func (t *Thread) existsOp(in *ir.Word) error {
 	return nil
 }
 
+func (t *Thread) deleteOp(in *ir.Word) error {
+	old, err := t.Delete(t.operands(in))
+	if err == nil {
+		t.store(in.A, old)
+	}
+	return err
+}
+
 // updateOp runs an OpUpdate or an OpPostfix.
 func (t *Thread) updateOp(in *ir.Word) (err error) {
 	obj, key := t.operands(in)
-	u, root := heap.SiteOf(in).Update, fallback(in, t.frame.closure.Root)
+	u := heap.SiteOf(in).Update
+	if obj.Is(heap.KindTable) && key.IsObject() && u.Kind == 0 && u.Operator < ir.Divide {
+		if sum, change := obj.AsTable().SlotOfObject(key), t.frame.regs.At(u.Slot()); sum != nil && ints(sum, change) {
+			sum.ChangeInt(t.m.Int(intArith(u.Operator, sum.AsInt(), change.AsInt())).AsInt())
+			return nil
+		}
+	}
+	root := fallback(in, t.frame.closure.Root)
 	var variable *Value
 	old, isScalar := getScalar(obj, key)
 	if isScalar {

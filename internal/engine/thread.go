@@ -23,6 +23,7 @@ type Thread struct {
 	loops     *openLoop // the innermost first
 	staged    int32     // the end of the arguments of a call that has no frame yet
 	pinned    int32     // frames that the thread cannot suspend through
+	firstAsk  int32     // the depth of the lowest frame of a tryAsk, if there is one
 
 	root         *heap.Table
 	errorHandler Value

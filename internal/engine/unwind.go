@@ -98,9 +98,11 @@ func (m *Machine) toError(err error) *Error {
 	return &Error{value: heap.SharedString(heap.MessageOf(err)), cause: err}
 }
 
-// throwOp gives a message that came from a Go error that error back.
-func (t *Thread) throwOp(in *ir.Word) error {
-	v := t.load(in.B)
+func (t *Thread) throwOp(in *ir.Word) error { return t.throw(t.load(in.B)) }
+
+// throw goes straight to a catch block that awaits v, or else returns its error. A
+// message that came from a Go error gets that error back.
+func (t *Thread) throw(v Value) error {
 	if depth, trapped := t.nearestStop(); trapped && t.m.Stopped() == nil && t.m.tracer == nil && t.catch(&Error{value: v}, depth) {
 		return nil
 	}
@@ -157,6 +159,11 @@ func (m *Machine) unwind(err error) error {
 			if other := t.rethrown(e); other != error(e) { //nolint:errorlint // the same error, not one like it
 				return m.unwind(other)
 			}
+		case l.flags&frameMeta != 0 && e.value.IsNull() && t.frame.access() != nil:
+			if err := t.finishAccess(t.frame.access()); err != nil {
+				return m.unwind(err)
+			}
+			return nil
 		case l.flags&frameThread != 0:
 			if caller := t.handBack(ThreadIdle); t.muted && m.Stopped() == nil {
 				return caller.leave(Value{})

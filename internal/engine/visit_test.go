@@ -58,6 +58,7 @@ var unvisited = map[string]string{
 	"Machine.Unsaved":       "Go's",
 	"Machine.accelerator":   "a cache, which Code.Marked prunes",
 	"Machine.delegates":     "static",
+	"Machine.missing":       "four short messages",
 	"Machine.result":        "empty whenever a mark can come",
 	"Machine.timeSlice":     "its thread is running, or waits for the one that is",
 	"Machine.tracer":        "Go's, and it holds what it keeps",

@@ -39,16 +39,17 @@ func newIndex(room []int32) *tableIndex {
 func (x *tableIndex) size() int { return 80 + 8*len(x.buckets) }
 
 func (x *tableIndex) bucket(key Value) *int32 {
-	var hash uint64
-	switch {
-	case key.Is(KindString):
-		hash = maphash.String(x.textSeed, key.AsText())
-	default:
-		hi, lo := bits.Mul64(key.bits^x.seed[0], uint64(key.address())^x.seed[1])
-		hi, lo = bits.Mul64(hi^lo, x.seed[0]|1)
-		hash = hi ^ lo
+	if key.Is(KindString) {
+		return &x.buckets[maphash.String(x.textSeed, key.AsText())&uint64(len(x.buckets)-1)]
 	}
-	return &x.buckets[hash&uint64(len(x.buckets)-1)]
+	return &x.buckets[x.hash(key)&uint64(len(x.buckets)-1)]
+}
+
+// hash is for a key that is no string.
+func (x *tableIndex) hash(key Value) uint64 {
+	hi, lo := bits.Mul64(key.bits^x.seed[0], uint64(key.address())^x.seed[1])
+	hi, lo = bits.Mul64(hi^lo, x.seed[0]|1)
+	return hi ^ lo
 }
 
 func (x *tableIndex) clone() *tableIndex {
@@ -109,6 +110,20 @@ func (t *Table) findIndexed(key Value) *Node {
 	for i := ^*index.bucket(key); i >= 0; i = ^index.links[i] {
 		if n := t.node(i); Identical(n.key, key) {
 			return n
+		}
+	}
+	return nil
+}
+
+// SlotOfObject is [Table.Slot] for a key that is an object.
+func (t *Table) SlotOfObject(key Value) *Value {
+	if t.traits&isIndexed == 0 {
+		return t.Slot(key)
+	}
+	x := t.extra.index
+	for i := ^x.buckets[x.hash(key)&uint64(len(x.buckets)-1)]; i >= 0; i = ^x.links[i] {
+		if n := t.node(i); n.key.ref == key.ref {
+			return &n.value
 		}
 	}
 	return nil
