@@ -23,6 +23,7 @@ type engine struct {
 	moduleDir, pkg string
 	command        string
 	flags          []string
+	layouts        []string // if any, the command of each round
 
 	extension string
 	portDirs  []string // searched in order; none for Squirrel
@@ -49,15 +50,28 @@ func allEngines() []engine {
 	}
 }
 
+// inRound returns the engine as it runs in a round.
+func (e engine) inRound(round int) engine {
+	if len(e.layouts) > 0 {
+		e.command = e.layouts[round%len(e.layouts)]
+	}
+	return e
+}
+
+// maxLayouts is how many ways Filbert is linked, so that no figure rests on where
+// its code happens to lie.
+const maxLayouts = 8
+
 // prepare builds the Go engines into dir and finds the others. It leaves out,
 // with a notice, those that are not installed.
-func prepare(engines []engine, dir string) (ready []engine, notices []string, err error) {
+func prepare(engines []engine, dir string, rounds int) (ready []engine, notices []string, err error) {
 	for _, e := range engines {
 		switch {
 		case e.pkg != "":
-			e.command = filepath.Join(dir, path.Base(e.pkg)+".exe") // Windows needs the suffix.
-			if !slices.ContainsFunc(ready, func(built engine) bool { return built.pkg == e.pkg }) {
-				err = e.build()
+			if i := slices.IndexFunc(ready, func(built engine) bool { return built.pkg == e.pkg }); i >= 0 {
+				e.layouts = ready[i].layouts
+			} else {
+				e.layouts, err = e.build(dir, rounds)
 			}
 		case e.command == "":
 			notices = append(notices, e.name+" is left out: set SQ_REFERENCE to its path.")
@@ -76,11 +90,20 @@ func prepare(engines []engine, dir string) (ready []engine, notices []string, er
 	return ready, notices, nil
 }
 
-func (e engine) build() error {
-	cmd := exec.Command("go", "build", "-pgo=off", "-o", e.command, e.pkg)
-	cmd.Dir = e.moduleDir
-	if output, err := cmd.CombinedOutput(); err != nil {
-		return fmt.Errorf("go build: %w\n%s", err, output)
+// build returns the commands that it has linked.
+func (e engine) build(dir string, rounds int) (commands []string, err error) {
+	first, last := 1, min(rounds, maxLayouts)
+	if e.goPeer {
+		first, last = 0, 0 // the linker's own order
 	}
-	return nil
+	for layout := first; layout <= last; layout++ {
+		command := filepath.Join(dir, fmt.Sprintf("%s-%d.exe", path.Base(e.pkg), layout)) // Windows needs the suffix.
+		cmd := exec.Command("go", "build", "-pgo=off", fmt.Sprint("-ldflags=-randlayout=", layout), "-o", command, e.pkg)
+		cmd.Dir = e.moduleDir
+		if output, err := cmd.CombinedOutput(); err != nil {
+			return nil, fmt.Errorf("go build: %w\n%s", err, output)
+		}
+		commands = append(commands, command)
+	}
+	return commands, nil
 }

@@ -33,7 +33,7 @@ func measure(engines []engine, workloads []workload, runs int, progress io.Write
 				if script == "" {
 					continue
 				}
-				s, err := runChecked(e, script, output)
+				s, err := runChecked(e.inRound(round), script, output)
 				if err != nil {
 					fmt.Fprintln(progress)
 					return nil, fmt.Errorf("%s on %s: %w", script, e, err)
