@@ -13,13 +13,17 @@ import (
 // variable holds it now.
 func (m *Machine) assigned(v engine.Value, typ reflect.Type, was reflect.Value, isField bool) (reflect.Value, error) {
 	x := reflect.New(typ).Elem()
-	return x, m.run(asAssignment, func(d *decoder) error {
+	err := m.run(asAssignment, func(d *decoder) error {
 		d.bytes += int64(len(v.Text()))
 		if isField {
 			return d.replace(v, x, was)
 		}
 		return d.value(v, x, was)
 	})
+	if err == nil && m.live && !same(x, was) {
+		err = m.separate(x, v)
+	}
+	return x, err
 }
 
 // assign is a script's assignment at a step from p, where old is now. For a new
@@ -41,6 +45,9 @@ func (p *place) assign(step any, old reflect.Value, v engine.Value) error {
 		typ = p.typ.Elem()
 	}
 	x, err := p.m.assigned(v, typ, old, isField)
+	if err == nil {
+		err = p.avoidCycle(x)
+	}
 	if err != nil {
 		return fmt.Errorf("%s: %w", p.path(step), err)
 	}
@@ -52,6 +59,7 @@ func (p *place) assign(step any, old reflect.Value, v engine.Value) error {
 	if err := p.admit(added); err != nil {
 		return err
 	}
+	replaced := p.parts[step].Value()
 	p.release(step, old)
 	if err := p.put(step, x); err != nil {
 		return err
@@ -59,7 +67,7 @@ func (p *place) assign(step any, old reflect.Value, v engine.Value) error {
 	if x.Kind() != reflect.Interface || !x.IsNil() {
 		p.adopt(step, v, x)
 	}
-	return nil
+	return replaced.handOver(v, func() (engine.Value, error) { return p.part(step, x) })
 }
 
 func keyText(key any) string {
@@ -123,7 +131,7 @@ func addBehind(size *int64, x reflect.Value, depth int) {
 		}
 	case reflect.Struct:
 		for i := range x.NumField() {
-			if x.Field(i).CanInterface() {
+			if f := x.Field(i); f.CanInterface() || f.Kind() == reflect.Struct { // an embedded one can have exported fields
 				addBehind(size, x.Field(i), depth)
 			}
 		}
@@ -181,6 +189,7 @@ func (d *decoder) view(p *place, dst reflect.Value) error {
 			return err
 		}
 		return d.value(plain, dst, reflect.Value{})
+	case p.access == frozen && wantsPointer && p.parent == nil && isLive(p.typ) && d.m.lends(x.Addr()):
 	case p.access != writable:
 		if x, err = d.duplicate(x, p.access == frozen); err != nil {
 			return err

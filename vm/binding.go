@@ -17,6 +17,8 @@ type binding struct {
 	scalars              namedScalars
 	// freezing is the call of a function that belongs to data given to ReadOnly.
 	freezing activation
+	// lent has the pointers into that data which Go has been given.
+	lent map[any]bool
 	// stored counts the bytes that scripts have put into Go's collections since
 	// one was last measured.
 	stored int64

@@ -229,9 +229,13 @@ func TestErrorResults(t *testing.T) {
 
 func TestAThrownGoErrorIsFoundAgain(t *testing.T) {
 	for _, want := range []error{io.EOF, &fs.PathError{Err: io.EOF}, codeError{7}, syscall.Errno(2), context.DeadlineExceeded} {
-		m := machineWith(t, globals{"problem": want, "through": func(f func() error) error { return f() }})
+		m := machineWith(t, globals{
+			"problem": want, "again": func(err error) error { return err }, "fail": func() error { return want },
+			"through": func(f func() error) error { return f() },
+		})
 		for _, source := range []string{
 			"throw problem", "through(function() { throw problem })", "newthread(function() { throw problem }).call()",
+			"[1, 2].sort(function(a, b) { throw problem })", "try fail() catch (e) { again(e) }",
 			"try through(function() { throw problem }) catch (e) { assert(e == problem); throw e }",
 		} {
 			if _, err := m.LoadString("test.nut", source).Call(); !errors.Is(err, want) {

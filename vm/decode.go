@@ -290,7 +290,7 @@ func (d *decoder) dynamic(v engine.Value, dst, was reflect.Value) error {
 		was = was.Elem()
 	}
 	typ := d.formerType(v, was)
-	if typ != nil && typ.Implements(dst.Type()) {
+	if typ != nil && typ.Implements(dst.Type()) && (typ.Kind() != reflect.Func || dst.NumMethod() > 0) {
 		err := d.strangers(v, typ)
 		if err == nil {
 			err = d.as(typ, v, dst, was)
@@ -300,7 +300,10 @@ func (d *decoder) dynamic(v engine.Value, dst, was reflect.Value) error {
 			return err
 		}
 	}
-	if dst.NumMethod() > 0 {
+	if cause := d.m.engine.Cause(v); cause != nil && dst.Type() == reflect.TypeFor[error]() { // a script has caught it
+		dst.Set(reflect.ValueOf(cause))
+		return nil
+	} else if dst.NumMethod() > 0 {
 		return mismatch(v, dst)
 	}
 	return d.as(naturalType(v), v, dst, was)
@@ -308,7 +311,7 @@ func (d *decoder) dynamic(v engine.Value, dst, was reflect.Value) error {
 
 // formerType returns the type that the copy v had in Go, or nil.
 func (d *decoder) formerType(v engine.Value, was reflect.Value) reflect.Type {
-	typ := reflect.TypeOf(v.Origin())
+	typ := goTypeOf(v)
 	switch x := d.m.behind(was); {
 	case !x.IsValid():
 	case x.Type() == typ, blobOf(v) != nil && x.Kind() == reflect.Slice && x.Type().Elem() == reflect.TypeFor[byte]():

@@ -40,7 +40,8 @@ func (d *decoder) items(v engine.Value, dst, was reflect.Value) error {
 	default:
 		dst.Set(reflect.MakeSlice(dst.Type(), n, n))
 	}
-	old := matcher{d: d, items: source(v, dst, was), length: n}
+	old := matcher{d: d, items: source(v, dst, was), array: v.Array()}
+	old.moved = v.Array().HasMoved() && old.items == originOf(v)
 	if d.m.isExact(elem) && dst.Kind() == reflect.Slice { // and a new table there is a new struct
 		old.items = reflect.Value{}
 	}
@@ -62,10 +63,11 @@ func (d *decoder) items(v engine.Value, dst, was reflect.Value) error {
 
 // A matcher pairs the items of an array with those that Go had.
 type matcher struct {
-	d      *decoder
-	items  reflect.Value // Go's, if any
-	length int           // of the array
-	rest   pool          // Go's from the first that differs
+	d     *decoder
+	items reflect.Value // Go's, if any
+	array *heap.Array
+	moved bool // the array knows where among them its items were
+	rest  pool // Go's from the first that differs
 }
 
 // match returns what Go had for item i, or the zero Value.
@@ -73,11 +75,14 @@ func (m *matcher) match(i int, item engine.Value) (inPlace reflect.Value, _ erro
 	if !m.items.IsValid() {
 		return inPlace, nil
 	}
+	if m.moved {
+		return m.matchMoved(i, item)
+	}
 	n := m.items.Len()
 	if i < n {
 		inPlace = m.items.Index(i)
 	}
-	if item.Table() != nil || item.Array() != nil || (m.rest == nil || n == m.length) && m.d.m.readsAs(inPlace, item) {
+	if item.Table() != nil || item.Array() != nil || (m.rest == nil || n == m.array.Len()) && m.d.m.readsAs(inPlace, item) {
 		return inPlace, nil
 	}
 	if m.rest == nil && i < n {
@@ -93,6 +98,46 @@ func (m *matcher) match(i int, item engine.Value) (inPlace reflect.Value, _ erro
 		return moved, nil
 	}
 	return inPlace, nil
+}
+
+// matchMoved is match for an array whose items have been moved. One that is not where
+// it should be is looked for first among those that were taken out.
+func (m *matcher) matchMoved(i int, item engine.Value) (inPlace reflect.Value, _ error) {
+	inPlace = m.expected(i)
+	if item.Table() != nil || item.Array() != nil || m.d.m.readsAs(inPlace, item) {
+		return inPlace, nil
+	}
+	if n := m.items.Len(); m.rest == nil {
+		if err := m.d.spend(n, valueBytes); err != nil {
+			return inPlace, err
+		}
+		m.rest = make(pool)
+		kept := make([]bool, n)
+		for k, other := range m.array.Items() {
+			if m.d.m.readsAs(m.expected(k), other) {
+				kept[m.array.OriginIndex(k)] = true
+			}
+		}
+		for _, wanted := range []bool{false, true} {
+			for j := range n {
+				if kept[j] == wanted {
+					m.rest.add(m.d.m, m.items.Index(j))
+				}
+			}
+		}
+	}
+	if moved := m.rest.take(item); moved.IsValid() {
+		return moved, nil
+	}
+	return inPlace, nil
+}
+
+// expected returns what the array takes its item i to have come from, or the zero Value.
+func (m *matcher) expected(i int) reflect.Value {
+	if j := m.array.OriginIndex(i); j >= 0 && j < m.items.Len() {
+		return m.items.Index(j)
+	}
+	return reflect.Value{}
 }
 
 func (d *decoder) entries(v engine.Value, dst, was reflect.Value) error {

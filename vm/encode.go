@@ -161,7 +161,7 @@ func (e *encoder) nested(name string, x reflect.Value) (engine.Value, error) {
 		return e.value(name, x.Elem())
 	case reflect.Slice:
 		if x.Type().Elem() == reflect.TypeFor[byte]() {
-			return e.blob(x.Bytes())
+			return e.blob(x)
 		}
 		return e.array(x)
 	case reflect.Array:
@@ -236,8 +236,8 @@ func (e *encoder) special(name string, x any) (engine.Value, error) {
 // blobClassKey is where the standard library keeps that class in the registry.
 const blobClassKey = "stdlib.blob"
 
-func (e *encoder) blob(data []byte) (engine.Value, error) {
-	m := e.m.engine
+func (e *encoder) blob(x reflect.Value) (engine.Value, error) {
+	m, data := e.m.engine, x.Bytes()
 	if err := e.spend(objectBytes+len(data), 1); err != nil {
 		return engine.Value{}, err
 	}
@@ -246,7 +246,11 @@ func (e *encoder) blob(data []byte) (engine.Value, error) {
 	}
 	class, _ := m.Registry.Field(blobClassKey)
 	v, err := heap.ValueOf(class.Class().Instantiate(&m.Heap))
-	v.SetData(&m.Heap, &engine.Blob{Data: bytes.Clone(data)})
+	blob := &engine.Blob{Data: bytes.Clone(data)}
+	if x.Type().Name() != "" {
+		blob.Named = reflect.Zero(x.Type()).Interface()
+	}
+	v.SetData(&m.Heap, blob)
 	return v, err
 }
 
@@ -305,7 +309,7 @@ func (e *encoder) structure(x reflect.Value) (engine.Value, error) {
 	layout := e.m.layoutOf(x.Type())
 	if e.m.hasClass(x.Type()) {
 		return e.instance(variableOf(x).Addr(), true)
-	} else if layout.opaque {
+	} else if layout.opaque || layout.clashes {
 		return e.boxed(x)
 	}
 	table, err := e.newTable(x, len(layout.fields))

@@ -101,7 +101,7 @@ func (c *goClass) Set(obj, key, v engine.Value) (found bool, err error) {
 	if p := placeOf(obj); err == nil && p != nil {
 		return true, p.assign(f, dst, v)
 	} else if err == nil {
-		err = c.m.assignField(dst, v)
+		err = c.assign(f, dst, v)
 	}
 	if err != nil {
 		return true, fmt.Errorf("%s.%s: %w", c.name, f.name, err)
@@ -109,8 +109,9 @@ func (c *goClass) Set(obj, key, v engine.Value) (found bool, err error) {
 	return true, nil
 }
 
-// assignField is a script's assignment to a field of a live struct.
-func (m *Machine) assignField(dst reflect.Value, v engine.Value) error {
+// assign is a script's assignment to a field of a live struct.
+func (c *goClass) assign(f *field, dst reflect.Value, v engine.Value) error {
+	m := c.m
 	if m.assignScalar(v, dst) {
 		return nil
 	}
@@ -128,7 +129,7 @@ func (m *Machine) assignField(dst reflect.Value, v engine.Value) error {
 		view.detach(dst)
 	}
 	dst.Set(x)
-	return nil
+	return view.handOver(v, func() (engine.Value, error) { return c.read(f, dst) })
 }
 
 func (c *goClass) GetScalar(data any, key engine.Value) (engine.Value, bool) {

@@ -99,6 +99,9 @@ func (c *goClass) metamethod(which heap.Metamethod) engine.Value {
 // instanceOf returns the one instance for the pointer p. It is owned if it was
 // made for the script, and so is new.
 func (m *Machine) instanceOf(p reflect.Value, owned bool) (engine.Value, error) {
+	if len(m.lent) > 0 && m.lent[p.Interface()] {
+		return m.freeze("", p)
+	}
 	c, err := m.classOf(p.Type().Elem())
 	if err != nil {
 		return engine.Value{}, err
@@ -190,7 +193,9 @@ func (c *goClass) refuseOrder(*engine.Thread) (engine.Value, error) {
 // Clone gives twin a copy of the struct of obj, as Go's = would.
 func (c *goClass) Clone(obj, twin engine.Value) (_ engine.Value, err error) {
 	defer catch(&err)
-	if !c.defined || c.noClones {
+	if p := placeOf(obj); p != nil && !c.defined {
+		return p.clone()
+	} else if !c.defined || c.noClones {
 		return twin, fmt.Errorf("cannot clone an instance of %v", c.pointer)
 	}
 	p := reflect.New(c.typ)

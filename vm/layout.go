@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -19,11 +20,15 @@ type layout struct {
 	// opaque says that a table could hold nothing of the struct, and partial that
 	// it could not hold all.
 	opaque, partial bool
+	// clashes says that a table's own method, such as len, would hide one of the type's.
+	clashes bool
 	// hidden names the methods that come from hidden embedded fields.
 	hidden map[string]bool
 	// secrets are the fields that a tag hides, and fixtures those that belong to a
 	// variable rather than to its value: locks, and self.
 	secrets, fixtures []*field
+	// private are the secrets and the unexported fields.
+	private []*field
 	// bases are the embedded structs that the type can pass for.
 	bases []*field
 }
@@ -44,9 +49,19 @@ func (m *Machine) layoutOf(typ reflect.Type) *layout {
 			m.layouts = make(map[reflect.Type]*layout)
 		}
 		l = newLayout(typ, m.names)
+		l.clashes = m.names.rule != nil && typ.Kind() == reflect.Struct && m.clashesWithTables(typ)
 		m.layouts[typ] = l
 	}
 	return l
+}
+
+func (m *Machine) clashesWithTables(typ reflect.Type) bool {
+	for method := range reflect.PointerTo(typ).Methods() {
+		if _, found := m.engine.DefaultMethod(heap.KindTable, m.engine.Name(m.names.of(method.Name))); found {
+			return true
+		}
+	}
+	return false
 }
 
 // hasClass reports whether a Class has been set for the struct type.
@@ -95,12 +110,14 @@ func newLayout(typ reflect.Type, names naming) *layout {
 			l.fixtures = append(l.fixtures, f)
 		case tag == "-":
 			f.name = names.of(sf.Name)
-			l.secrets = append(l.secrets, f)
+			l.secrets, l.private = append(l.secrets, f), append(l.private, f)
 		case sf.IsExported() && slices.Contains(options, "self") && sf.Type == reflect.TypeFor[object.Value]():
 			l.self, l.fixtures = sf.Index, append(l.fixtures, f)
 		default:
 			if sf.IsExported() {
 				l.add(f)
+			} else if !f.embedded {
+				l.private = append(l.private, f)
 			}
 			if sf.Anonymous && isLive(pointee(sf.Type)) {
 				l.bases = append(l.bases, f)

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"math/big"
 	"reflect"
 	"runtime"
 	"strings"
@@ -81,6 +83,15 @@ func TestLiveCollectionsReachGo(t *testing.T) {
 		`local s = e.Bag[0]; e.Bag.sort(@(a, b) b.Count - a.Count); s.Count = 9`: func(e *hero) {
 			e.Bag = []Stack{{Name: "nut", Count: 2}, {Name: "axe", Count: 9}}
 		},
+		`local s = e.Bag[1]; e.Bag = e.Bag.filter(@(i, s) i); s.Count = 9`:          func(e *hero) { e.Bag = []Stack{{Name: "nut", Count: 9}} },
+		`local s = e.Slots[3]; e.Slots = e.Slots.filter(@(k, s) true); s.Count = 9`: func(e *hero) { e.Slots[3] = Stack{Name: "hat", Count: 9} },
+		`e.Props.b <- e.Bag; local s = e.Props.b[1]; e.Props.b = e.Props.b.slice(1); s.Count = 9`: func(e *hero) {
+			e.Props["b"] = []Stack{{Name: "nut", Count: 9}}
+		},
+		// Two copies of a struct do not append to one slice.
+		`local a = e.Bag[0]; a.Tags.extend(["a", "b"]).pop(); e.Bag[1] = a; e.Bag.push(clone a); foreach (i, s in e.Bag) s.Tags.push("" + i)`: func(e *hero) {
+			e.Bag = []Stack{{"axe", 1, []string{"a", "0"}}, {"axe", 1, []string{"a", "1"}}, {"axe", 1, []string{"a", "2"}}}
+		},
 		`local old = e.Tags; e.Tags = []; e.Bag[0].Tags = old`:     func(e *hero) { e.Tags, e.Bag[0].Tags = []string{}, []string{"a"} },
 		`e.Slots[4] <- delete e.Slots[3]`:                          func(e *hero) { e.Slots = map[int]Stack{4: {Name: "hat"}} },
 		`e.Bag[0].Tags = e.Tags; e.Bag[0].Tags[0] = "b"`:           func(e *hero) { e.Bag[0].Tags = []string{"b"} },
@@ -132,6 +143,40 @@ func TestLiveCollections(t *testing.T) {
 		{`e.Tags.append.call(e.Flags, 1)`, "error: hero.Flags is no array"},
 		{`e.Flags.keys.call(e.Tags)`, "error: hero.Tags is no table"},
 	})
+}
+
+func TestClearingASliceLeavesWhatGoShares(t *testing.T) {
+	defaults := []string{"a", "b"}
+	e := &hero{Tags: defaults}
+	if eval(t, liveMachine(t, e), `e.Tags.clear().append("x")`); fmt.Sprint(e.Tags, defaults) != "[x] [a b]" {
+		t.Errorf("got %q and %q", e.Tags, defaults)
+	}
+}
+
+func TestViewsKeepPrecision(t *testing.T) {
+	p := &struct {
+		A, B  []float64
+		Map   map[string]float64
+		Bytes []byte
+	}{[]float64{0.1}, []float64{0.2}, map[string]float64{"a": 0.3}, []byte{1}}
+	m := machineWith(t, globals{"p": p, "show": fmt.Sprint}, vm.WithLiveCollections())
+	if got := eval(t, m, `return show(p.A.extend(p.B), p.Map.filter(@(k, v) true), (clone p.Bytes).append(2))`).String(); got != "[0.1 0.2] map[a:0.3] [1 2]" {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestScriptsCannotMakeGoDataContainItself(t *testing.T) {
+	for _, source := range []string{
+		`e.Props.a <- e.Props; e.Props.a.a <- e.Props`, `e.Props.a <- {}; e.Props.a.b <- clone e.Props`,
+		`e.Props.a <- [[0]]; e.Props.a[0][0] = e.Props.a`, `e.Props.a <- {b = []}; e.Props.a.b.append(e.Props)`,
+		`e.Props.a <- [0]; e.Props.a.apply(@(x) e.Props)`,
+	} {
+		e := newHero()
+		eval(t, liveMachine(t, e), source)
+		if _, err := json.Marshal(e.Props); err != nil {
+			t.Errorf("%s: %v", source, err)
+		}
+	}
 }
 
 // A script's own arrays and tables are the oracle.
@@ -264,6 +309,43 @@ func TestReadOnlyDataIsSharedAndNeverWritten(t *testing.T) {
 	if !reflect.DeepEqual(data, newBestiary()) {
 		text, _ := json.Marshal(data)
 		t.Errorf("the data has changed to %s", text)
+	}
+}
+
+type texture struct {
+	self *texture
+	uses int
+}
+
+func (x *texture) Use() { x.uses++ }
+
+func TestReadOnlyDataThatScriptsCannotSee(t *testing.T) {
+	type treasure struct {
+		Gold  *big.Int
+		Worth big.Int
+		Skin  *texture
+		Err   error
+	}
+	skin := new(texture)
+	data := &treasure{big.NewInt(1), *big.NewInt(2), skin, io.EOF}
+	fixed := &struct {
+		N big.Int `squirrel:",readonly"`
+	}{*big.NewInt(3)}
+	checkOutcomes(t, func() *vm.Machine {
+		return machineWith(t, globals{
+			"data": vm.ReadOnly(data), "mine": new(treasure), "fixed": fixed,
+			"knows": func(x *texture, err error) bool { return x == skin && errors.Is(err, io.EOF) },
+		})
+	}, []scriptCase{
+		{`mine.Gold = data.Gold; mine.Worth = data.Worth; return "" + mine.Gold.SetInt64(7) + mine.Worth.SetInt64(8)`, "78"},
+		{`return "" + (clone data).Gold.SetInt64(7) + (clone fixed.N).SetInt64(8)`, "78"},
+		{`return knows(data.Skin, data.Err)`, "true"},
+		{`mine.Skin = data.Skin; try mine.Skin.Use() catch (e) return "refused"`, "refused"},
+		{`try (clone data).Skin.Use() catch (e) return "refused"`, "refused"},
+		{`fixed.N.SetInt64(9)`, "error: Int.SetInt64: this: struct.N is read-only"},
+	})
+	if got := fmt.Sprint(data.Gold, &data.Worth, &fixed.N, skin.uses); got != "1 2 3 0" {
+		t.Errorf("the data has changed to %s", got)
 	}
 }
 

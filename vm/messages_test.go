@@ -39,6 +39,7 @@ func TestMessagesSayWhereAndWhat(t *testing.T) {
 		{`throw {code = 404}`, "", "t.nut:1: uncaught table: {code = 404}"},
 		{`class E { why = "late"; at = []; function f() {} } throw E()`, "", `t.nut:1: uncaught instance: {at = array, why = "late"}`},
 		{`throw [1, "a", 3, 4, 5, 6, 7, 8, 9]`, "", `t.nut:1: uncaught array: [1, "a", 3, 4, 5, 6, 7, 8, ...]`},
+		{`[1, 2].sort(function(a, b) { throw {code = 404} })`, "compare func failed", "t.nut:1: compare func failed: uncaught table: {code = 404}"},
 		{`throw {}`, "", "t.nut:1: uncaught table"},
 	} {
 		if _, err := vm.LoadString("t.nut", test.source, files).Call(); fmt.Sprint(err) != test.shown {

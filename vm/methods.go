@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"bytes"
 	"fmt"
 	"reflect"
 
@@ -21,11 +22,23 @@ func (m *Machine) methodOf(typ reflect.Type, key engine.Value) (engine.Value, er
 	return method, nil
 }
 
+// goTypeOf returns the type that a copy or a function had in Go, or nil.
+func goTypeOf(v engine.Value) reflect.Type {
+	if blob := blobOf(v); blob != nil {
+		return reflect.TypeOf(blob.Named)
+	} else if n := engine.NativeOf(v); n != nil && reflect.ValueOf(n.Origin).Kind() == reflect.Func {
+		return reflect.TypeOf(n.Origin)
+	}
+	return reflect.TypeOf(v.Origin())
+}
+
 // Method implements [engine.Binder].
 func (b *binder) Method(obj, key engine.Value) (engine.Value, error) {
 	m := (*Machine)(b)
-	if typ := reflect.TypeOf(obj.Origin()); typ != nil {
+	if typ := goTypeOf(obj); typ != nil {
 		return m.methodOf(typ, key)
+	} else if obj.IsObject() {
+		return engine.Value{}, nil
 	}
 	return m.scalarMethod(obj, key)
 }
@@ -51,7 +64,7 @@ func (b *binder) ErrorOf(v engine.Value) (err error) {
 		if decodeScalar(v, x) {
 			return x.Interface().(error)
 		}
-	} else if v.Data() != nil || v.Origin() != nil && isError(reflect.TypeOf(v.Origin())) {
+	} else if typ := goTypeOf(v); typ == nil && v.Data() != nil || typ != nil && isError(typ) {
 		_ = m.decode(v, reflect.ValueOf(&err).Elem(), asData) // if it fails, v is no error
 	}
 	return err
@@ -89,7 +102,7 @@ func (c *goClass) callIndirectly(t *engine.Thread, run engine.NativeFunc, byPoin
 		fault = p.update(on)
 	case p != nil && p.typ == c.typ:
 		fault = c.callReadOnly(p, byPointer(), on)
-	case reflect.TypeOf(this.Origin()) == c.typ || this.Kind() <= heap.KindString && !this.IsNull() && !isViewable(c.typ):
+	case goTypeOf(this) == c.typ || this.Kind() <= heap.KindString && !this.IsNull() && !isViewable(c.typ):
 		fault = c.callOnCopy(this, byPointer(), on)
 	default:
 		x := reflect.New(c.pointer).Elem()
@@ -149,6 +162,9 @@ func (c *goClass) callOnCopy(this engine.Value, byPointer bool, call func(reflec
 	}
 	if call(x); same(x, before) {
 		return nil
+	} else if blob := blobOf(this); blob != nil {
+		blob.Data, blob.Position = bytes.Clone(x.Bytes()), min(blob.Position, x.Len())
+		return m.engine.Reserve(x.Len())
 	} else if this.Origin() == nil {
 		return fmt.Errorf("the method would change a %v, which to scripts is a plain %s", c.typ, this.Kind())
 	}

@@ -2,9 +2,11 @@ package vm_test
 
 import (
 	"errors"
+	"fmt"
 	"iter"
 	"maps"
 	"math/big"
+	"net"
 	"net/url"
 	"runtime"
 	"slices"
@@ -19,6 +21,7 @@ import (
 type (
 	Mood    int
 	Element int
+	stepper func(int) int
 	Version struct{ Major, Minor int }
 	Being   struct{ HP int }
 	sprite  struct{ Frame int }
@@ -37,6 +40,7 @@ func (m Mood) String() string           { return []string{"calm", "angry", "asle
 func (m *Mood) Provoke()                { *m = 1 }
 func (e Element) String() string        { return []string{"fire", "ice"}[e] }
 func (v Version) Compare(w Version) int { return v.Major - w.Major }
+func (s stepper) Twice(n int) int       { return s(s(n)) }
 func (v *Version) Bump()                { v.Minor++ }
 
 func TestMethodsOfValues(t *testing.T) {
@@ -45,12 +49,15 @@ func TestMethodsOfValues(t *testing.T) {
 			return machineWith(t, globals{
 				"orc":     &Orc{Mood: 1, Element: 1, Cooldown: 1500 * time.Millisecond, Query: url.Values{"a": {"1"}}},
 				"version": func(n int) Version { return Version{n, 0} }, "asleep": func() Mood { return 2 },
+				"ip": net.IP{1, 2, 3, 4}, "step": stepper(func(n int) int { return n + 1 }), "show": func(x fmt.Stringer) string { return x.String() },
 				"query": url.Values{}, "sorted": sort.IntSlice{2, 1}, "minor": func(v Version) int { return v.Minor },
 			}, option)
 		}, []scriptCase{
 			{`local v = version(1); v.Bump(); v.Bump(); return v.Minor + minor(v) + v.Compare(version(0))`, "5"},
 			{`return orc.Query.Get("a") + orc.Query.Encode()`, "1a=1"},
 			{`query.Set("k", "v"); return query.k[0] + query.Has("k")`, "vtrue"},
+			{`ip[0] = 9; return ip.String() + " " + show(ip) + " " + step.Twice(1)`, "9.2.3.4 9.2.3.4 3"},
+			{`ip.UnmarshalText("::1"); return ip.len() + ip.String()`, "16::1"},
 			{`sorted.Sort(); return sorted[0]`, "1"},
 			{`return orc.Cooldown.Seconds() + " " + (orc.Cooldown * 2).Seconds() + " " + typeof orc.Cooldown`, "1.5 3 integer"},
 			{`return orc.Mood.String() + orc.Element.String() + orc.Cooldown.String() + asleep().String()`, "angryice1.5sasleep"},
@@ -222,5 +229,22 @@ func TestNames(t *testing.T) {
 		{`p.erase()`, "error: Profile.erase is not available to scripts"},
 		{`p.since = 1`, "error: Profile.since is read-only"},
 		{`name({password = "x"})`, "error: name: argument 1: password: the field is hidden from scripts"},
+	})
+}
+
+type (
+	span  struct{ From, To int }
+	spans []span
+)
+
+func (s span) Len() int     { return s.To - s.From }
+func (s *spans) Push(n int) { *s = append(*s, span{0, n}) }
+
+func TestARenamedMethodIsNotHiddenByABuiltInOne(t *testing.T) {
+	checkOutcomes(t, func() *vm.Machine {
+		return machineWith(t, globals{"one": span{1, 8}, "all": &spans{{0, 5}}}, vm.WithNames(vm.LowerCamel), vm.WithLiveCollections())
+	}, []scriptCase{
+		{`local twin = clone one; twin.to++; return one.len() + " " + twin.len()`, "7 8"},
+		{`all.push(3); all.append({to = 4}); return "" + all[0].len() + all[1].len() + all[2].len() + all.len()`, "5343"},
 	})
 }

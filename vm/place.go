@@ -87,7 +87,7 @@ func unwrap(x reflect.Value) reflect.Value {
 func (m *Machine) classFor(typ reflect.Type) (*heap.Class, error) {
 	if typ.Kind() == reflect.Slice || typ.Kind() == reflect.Array {
 		return m.viewClass(heap.KindArray)
-	} else if !m.layoutOf(typ).opaque && !m.hasClass(typ) {
+	} else if l := m.layoutOf(typ); !l.opaque && !l.clashes && !m.hasClass(typ) {
 		return m.viewClass(heap.KindTable)
 	}
 	c, err := m.classOf(typ)

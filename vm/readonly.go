@@ -12,8 +12,10 @@ import (
 // from a function. Scripts get views and not copies, so any number of machines can
 // share the data, as long as Go does not change it while they run.
 //
-// A method with a pointer receiver cannot be called on it. A Go function that is
-// given a part of it gets a copy, and so does a script that clones one.
+// A method with a pointer receiver cannot be called on it, and one with a value
+// receiver is trusted not to write. A Go function that is given a part of it gets a
+// copy, and so does a script that clones one. Such a copy shares only hidden pointers,
+// errors, and handles: structs that have pointers and no exported field.
 func ReadOnly(data any) any { return readOnlyData{data} }
 
 type readOnlyData struct{ data any }
@@ -63,8 +65,48 @@ func (m *Machine) frozenResult(name string, x reflect.Value) (engine.Value, erro
 	return m.freeze(name, x)
 }
 
+// lends reports whether p, which points to a struct in read-only data, goes to Go as it
+// is. That is so for an error, which is known by its address, and for a handle such as
+// a texture, which a copy would break. Scripts that meet the handle again cannot write
+// through it.
+func (m *Machine) lends(p reflect.Value) bool {
+	typ := p.Type().Elem()
+	switch {
+	case !m.layoutOf(typ).opaque:
+		return false
+	case isError(p.Type()):
+		return true
+	case isSelfContained(typ, uncheckedDepth):
+		return false
+	}
+	if m.lent == nil {
+		m.lent = make(map[any]bool)
+	}
+	m.lent[p.Interface()] = true
+	return true
+}
+
+// isSelfContained reports whether a copy of a typ and of its slices and maps shares nothing.
+func isSelfContained(typ reflect.Type, depth int) bool {
+	switch kind := typ.Kind(); {
+	case depth == 0:
+		return false
+	case isCollection(typ):
+		return isSelfContained(typ.Elem(), depth-1)
+	case kind == reflect.Struct:
+		for f := range typ.Fields() {
+			if !isSelfContained(f.Type, depth-1) {
+				return false
+			}
+		}
+		return true
+	default:
+		return kind <= reflect.Complex128 || kind == reflect.String
+	}
+}
+
 // duplicate returns a variable with a copy of x, through which a script can change
-// nothing of x. What scripts cannot see stays shared, as with Go's =.
+// nothing of x. The pointers that scripts cannot see stay shared, as with Go's =.
 func (d *decoder) duplicate(x reflect.Value, throughPointers bool) (reflect.Value, error) {
 	c := copier{decoder: d}
 	if throughPointers {
@@ -85,11 +127,15 @@ func (m *Machine) duplicate(x reflect.Value, throughPointers bool) (twin reflect
 type copier struct {
 	*decoder
 	copies map[goContainer]reflect.Value // of the pointers so far; nil if they are not followed
+	// slicesOnly leaves pointers, read-only fields and inner maps as they are.
+	slicesOnly bool
+	// hidden is set inside a field that scripts do not see, whose pointers stay as they are.
+	hidden bool
 }
 
 // unshare replaces all that the variable x refers to with copies.
 func (c copier) unshare(x reflect.Value) error {
-	if isFlat(x.Type()) || isNil(x) || isSpecial(x.Type()) {
+	if c.slicesOnly && (!mayHoldCollection(x) || x.Kind() == reflect.Map && c.depth > 0) || isFlat(x.Type()) || isNil(x) || isSpecial(x.Type()) {
 		return nil
 	}
 	if err := c.descend(engine.Value{}); err != nil {
@@ -113,7 +159,7 @@ func (c copier) unshare(x reflect.Value) error {
 
 func (c copier) pointer(x reflect.Value) error {
 	typ := x.Type().Elem()
-	if isLive(typ) && (c.copies == nil || c.m.layoutOf(typ).opaque) { // a handle, such as a texture
+	if c.hidden || isLive(typ) && (c.copies == nil || c.m.lends(x)) {
 		return nil
 	}
 	id := containerOf(x)
@@ -133,7 +179,7 @@ func (c copier) pointer(x reflect.Value) error {
 
 func (c copier) fields(x reflect.Value) error {
 	for _, f := range c.m.layoutOf(x.Type()).fields {
-		if f.embedded || !f.in(x).IsValid() {
+		if f.embedded || !f.in(x).IsValid() || c.slicesOnly && (f.indirect || f.readonly) {
 			continue
 		}
 		member, err := f.makeIn(x, true)
@@ -142,6 +188,29 @@ func (c copier) fields(x reflect.Value) error {
 		}
 		if err != nil {
 			return at("."+f.name, err)
+		}
+	}
+	return c.privateFields(x)
+}
+
+// privateFields copies the slices and maps that scripts do not see, since a method of
+// the copy could write to them. Those of a struct with a lock may be in use elsewhere.
+func (c copier) privateFields(x reflect.Value) error {
+	layout := c.m.layoutOf(x.Type())
+	if c.slicesOnly || len(layout.fixtures) > 0 {
+		return nil
+	}
+	inner := copier{decoder: c.decoder, hidden: true}
+	for _, f := range layout.private {
+		if !f.in(x).IsValid() {
+			continue
+		}
+		member, err := f.makeIn(x, true)
+		if err == nil {
+			err = inner.unshare(unlocked(member))
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -173,6 +175,44 @@ func TestWhatAScriptLeavesAloneComesBackExactly(t *testing.T) {
 					t.Fatalf("%s, %s:\n got %#v\nwant %#v", road, typ.Field(i).Name, got, want)
 				}
 			}
+		}
+	})
+}
+
+// Items that look alike to a script, such as times in seconds as float32s, have to be
+// told apart by where they have been moved.
+func TestMovedItemsComeBackExactly(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		alike := []any{1.7e9 + 0.25, 1.7e9 + 0.5, 1.7e9 + 0.75, 0.1, float32(0.1), int8(1), uint(1), ident(1), nil, (*Enemy)(nil)}
+		want := rapid.SliceOfN(rapid.SampledFrom(alike), 8, 12).Draw(t, "items")
+		p, script := &struct{ List []any }{slices.Clone(want)}, "local a = p.List\n"
+		for range rapid.IntRange(1, 4).Draw(t, "length") {
+			i := rapid.IntRange(0, len(want)-1).Draw(t, "i")
+			op := rapid.SampledFrom([]string{"remove(I)", "insert(I, true)", "append(true)", "reverse()", "slice(1)", "pop()"}).Draw(t, "op")
+			switch op {
+			case "slice(1)":
+				script, want = script+"a = clone a.slice(1)\n", want[1:]
+				continue
+			case "remove(I)":
+				want = slices.Delete(want, i, i+1)
+			case "insert(I, true)":
+				want = slices.Insert(want, i, any(true))
+			case "append(true)":
+				want = append(want, true)
+			case "reverse()":
+				slices.Reverse(want)
+			case "pop()":
+				want = want[:len(want)-1]
+			}
+			script += "a." + strings.ReplaceAll(op, "I", fmt.Sprint(i)) + "\n"
+		}
+		var option vm.Option
+		if rapid.Bool().Draw(t, "live") {
+			option = vm.WithLiveCollections()
+		}
+		_, err := vm.LoadString("test.nut", "local p = vargv[0]\n"+script+"p.List = a", option).Call(p)
+		if err != nil || !reflect.DeepEqual(p.List, want) {
+			t.Fatalf("%s%v\n got %#v\nwant %#v", script, err, p.List, want)
 		}
 	})
 }

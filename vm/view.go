@@ -171,11 +171,13 @@ func (h *viewHost) Get(obj, key engine.Value) (v engine.Value, found bool, err e
 	if h.kind == heap.KindArray {
 		methods = arrayViewMethods
 	}
-	if v, found = methods.Get(key); found {
-		return v, true, nil
+	builtin, found := methods.Get(key)
+	if !found || h.m.names.rule != nil { // which can give the type's own method that name
+		if v, err = h.m.methodOf(p.typ, key); !v.IsNull() || err != nil {
+			return v, err == nil, err
+		}
 	}
-	v, err = h.m.methodOf(p.typ, key)
-	return v, !v.IsNull(), err
+	return builtin, found, nil
 }
 
 func (h *viewHost) Set(obj, key, v engine.Value) (found bool, err error) {
@@ -250,6 +252,10 @@ func (p *place) clone() (engine.Value, error) {
 	}
 	if err != nil {
 		return engine.Value{}, private(err)
+	}
+	if p.typ.Kind() == reflect.Slice && p.typ.Elem() == reflect.TypeFor[byte]() { // an array as the view is, and no blob
+		e := encoder{walk[goContainer]{m: p.m}}
+		return e.array(x)
 	}
 	v, err := p.m.encodeValue("", x)
 	return v, private(err)

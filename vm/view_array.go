@@ -70,7 +70,8 @@ func (p *place) checkResizable() error {
 }
 
 // insert puts items before index at of the slice x.
-func (p *place) insert(x reflect.Value, at int, items ...engine.Value) error {
+// If Go has values that they were copied from, those are was.
+func (p *place) insert(x reflect.Value, at int, was reflect.Value, items ...engine.Value) error {
 	if err := p.checkResizable(); err != nil {
 		return err
 	}
@@ -80,11 +81,11 @@ func (p *place) insert(x reflect.Value, at int, items ...engine.Value) error {
 	}
 	added := reflect.MakeSlice(p.typ, n, n)
 	for i, item := range items {
-		err := p.m.run(asAssignment, func(d *decoder) error {
-			d.bytes += int64(len(item.Text()))
-			return d.value(item.Strong(), added.Index(i), reflect.Value{})
-		})
-		if err != nil {
+		var former reflect.Value
+		if was.IsValid() && i < was.Len() && p.m.readsAs(was.Index(i), item) {
+			former = was.Index(i)
+		}
+		if err := p.prepare(item.Strong(), added.Index(i), former); err != nil {
 			return fmt.Errorf("%s: %w", p.path(at+i), err)
 		}
 	}
@@ -105,6 +106,21 @@ func (p *place) insert(x reflect.Value, at int, items ...engine.Value) error {
 	return p.m.engine.ChargeItems(4*n + length - at)
 }
 
+// prepare stores in dst what v is as a new item of p.
+func (p *place) prepare(v engine.Value, dst, was reflect.Value) error {
+	err := p.m.run(asAssignment, func(d *decoder) error {
+		d.bytes += int64(len(v.Text()))
+		return d.value(v, dst, was)
+	})
+	if err == nil {
+		err = p.m.separate(dst, v)
+	}
+	if err == nil {
+		err = p.avoidCycle(dst)
+	}
+	return err
+}
+
 // cut removes the items from start to end of the slice x.
 func (p *place) cut(x reflect.Value, start, end int) error {
 	if err := p.checkResizable(); err != nil {
@@ -116,6 +132,10 @@ func (p *place) cut(x reflect.Value, start, end int) error {
 	}
 	err := p.update(func(x reflect.Value) {
 		rest := length - (end - start)
+		if rest == 0 && length > 0 { // Go may share the items with another slice
+			x.Set(reflect.MakeSlice(p.typ, 0, 0))
+			return
+		}
 		if end < length {
 			reflect.Copy(x.Slice(start, rest), x.Slice(end, length))
 			p.shift(end, start-end)
@@ -130,11 +150,15 @@ func (p *place) cut(x reflect.Value, start, end int) error {
 }
 
 func viewAppend(t *engine.Thread, p *place, x reflect.Value) (engine.Value, error) {
-	return p.obj, p.insert(x, p.length(x), t.Arg(1))
+	return p.obj, p.insert(x, p.length(x), reflect.Value{}, t.Arg(1))
 }
 
 func viewExtend(t *engine.Thread, p *place, x reflect.Value) (engine.Value, error) {
-	return p.obj, p.insert(x, p.length(x), t.Arg(1).Array().Items()...)
+	tail, was := t.Arg(1), originOf(t.Arg(1))
+	if was.Kind() != reflect.Slice || !was.Type().ConvertibleTo(p.typ) {
+		was = reflect.Value{}
+	}
+	return p.obj, p.insert(x, p.length(x), was, tail.Array().Items()...)
 }
 
 func viewInsert(t *engine.Thread, p *place, x reflect.Value) (engine.Value, error) {
@@ -142,7 +166,7 @@ func viewInsert(t *engine.Thread, p *place, x reflect.Value) (engine.Value, erro
 	if at < 0 || at > int64(p.length(x)) {
 		return engine.Value{}, engine.Errorf("index out of range")
 	}
-	return p.obj, p.insert(x, int(at), t.Arg(2))
+	return p.obj, p.insert(x, int(at), reflect.Value{}, t.Arg(2))
 }
 
 // take removes item i, and returns it.
@@ -199,7 +223,7 @@ func viewResize(t *engine.Thread, p *place, x reflect.Value) (engine.Value, erro
 		for i := range items.Items() {
 			items.Items()[i] = fill
 		}
-		return p.obj, p.insert(x, length, items.Items()...)
+		return p.obj, p.insert(x, length, reflect.Value{}, items.Items()...)
 	}
 	if err := p.admit(wanted - length); err != nil {
 		return engine.Value{}, err
@@ -240,6 +264,9 @@ func viewRearrange(t *engine.Thread, p *place, x reflect.Value) (engine.Value, e
 	arranged := reflect.New(p.typ).Elem()
 	if err := p.m.run(asArgument, func(d *decoder) error { return d.items(plain, arranged, x) }); err != nil {
 		return engine.Value{}, fmt.Errorf("%v: %w", p, err)
+	}
+	if err := p.avoidCycle(arranged); err != nil {
+		return engine.Value{}, err
 	}
 	p.m.stored += int64(measure(arranged))
 	if err := p.admit(0); err != nil {

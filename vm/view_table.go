@@ -113,7 +113,12 @@ func (p *place) plainTable(x reflect.Value) (engine.Value, error) {
 	if err != nil {
 		return engine.Value{}, err
 	}
-	table, err := p.m.engine.NewTable(len(entries) + 1)
+	var table *heap.Table
+	if x.Kind() == reflect.Map && p.access == writable {
+		table, err = p.m.engine.NewTableFrom(p.m.remember(x), len(entries)+1)
+	} else {
+		table, err = p.m.engine.NewTable(len(entries) + 1)
+	}
 	for i := 0; i < len(entries) && err == nil; i++ {
 		var v engine.Value
 		if v, err = p.entryValue(entries[i]); err == nil {

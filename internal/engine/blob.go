@@ -12,6 +12,8 @@ import (
 type Blob struct {
 	Data     []byte
 	Position int // of the next read or write; at most len(Data)
+	// Named is the zero of the named Go type that the bytes were copied from, or nil.
+	Named any
 }
 
 // Bytes returns the blob's own storage, which is good until its length changes.

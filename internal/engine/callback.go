@@ -83,8 +83,9 @@ func (t *Thread) resumeNative(answer Value) (err error) {
 // from its callback.
 func (t *Thread) rethrown(err error) error {
 	if rethrow := t.frame.native.Resumer.Rethrow; rethrow != nil {
-		if other := rethrow(t.m.toError(err)); other != nil {
-			return other
+		thrown := t.m.toError(err)
+		if other := rethrow(thrown); other != nil {
+			return t.m.inPlaceOf(thrown, other)
 		}
 	}
 	return err

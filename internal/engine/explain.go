@@ -5,6 +5,7 @@ package engine
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,6 +115,9 @@ func (m *Machine) explain(from entry, e *Error) {
 		return
 	}
 	e.summary, e.explained = summarize(e.value), m.Entries() == 1
+	if cause := m.goError(e.value); cause != nil {
+		e.summary = strings.Clone(safetext.Message(heap.MessageOf(cause)))
+	}
 	fn, ok := e.value.Metamethod(heap.MetaToString)
 	steps := min(stepsToExplain, m.StepsLeft())
 	if !ok || !e.explained || steps <= 0 || m.Stopped() != nil {
@@ -129,6 +133,25 @@ func (m *Machine) explain(from entry, e *Error) {
 		}
 		return err
 	})
+}
+
+// goError returns the Go error that v stands for, or nil. A call that has been stopped
+// gets none, as it may run no more of the host's code.
+func (m *Machine) goError(v Value) error {
+	if m.Binder == nil || m.Stopped() != nil {
+		return nil
+	}
+	return m.Binder.ErrorOf(v)
+}
+
+// inPlaceOf returns the error that a script gets for thrown, from which the host can
+// still tell what that was.
+func (m *Machine) inPlaceOf(thrown *Error, other error) error {
+	cause := m.goError(thrown.value)
+	if cause == nil {
+		cause = errors.New((&Error{value: thrown.value, summary: summarize(thrown.value)}).Message())
+	}
+	return Because(other.Error(), cause)
 }
 
 // summarize shows the first items of a table, an instance or an array.

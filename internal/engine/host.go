@@ -6,7 +6,7 @@ import (
 
 // A Binder knows the Go types behind values that are no instances.
 type Binder interface {
-	// Method returns a method of the Go type that a scalar or a copy came from, or null.
+	// Method returns a method of the Go type that a scalar, a copy or a function came from, or null.
 	Method(obj, key Value) (Value, error)
 	// Order returns the _cmp of a copy's Go type, or null.
 	Order(obj Value) (Value, error)
@@ -93,7 +93,7 @@ func (m *Machine) SetOwn(obj, key, value Value) (found bool, err error) {
 
 // goMethod is the last place to look for obj[key].
 func (m *Machine) goMethod(obj, key Value) (v Value, found bool, err error) {
-	if m.Binder != nil && key.Is(heap.KindString) && !obj.IsNull() && (!obj.IsObject() || obj.Origin() != nil) {
+	if m.Binder != nil && key.Is(heap.KindString) && !obj.IsNull() && (!obj.IsObject() || obj.Origin() != nil || obj.IsHosted() || obj.Is(heap.KindNative)) {
 		v, err = m.Binder.Method(obj, key)
 	}
 	return v, !v.IsNull(), err

@@ -1,6 +1,7 @@
 package heap
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/filbert-vm/filbert/internal/engine/budget"
@@ -169,6 +170,7 @@ func (a *Array) Extend(h *Heap, tail *Array) error {
 // Insert puts v before item at, or at the end if at is the length.
 func (a *Array) Insert(h *Heap, at int, v Value) error {
 	from := len(a.items)
+	a.trackInsert(h, at)
 	err := h.ChargeItems(from - at)
 	if err == nil {
 		err = a.Append(h, v)
@@ -186,6 +188,7 @@ func (a *Array) Insert(h *Heap, at int, v Value) error {
 // Remove takes out item at, which must exist.
 func (a *Array) Remove(h *Heap, at int) error {
 	v, last := a.items[at], len(a.items)-1
+	a.trackRemove(h, at)
 	err := h.ChargeItems(last - at)
 	for at < last && err == nil {
 		to := min(last, at+itemsPerShift)
@@ -244,6 +247,7 @@ func (a *Array) Find(h *Heap, wanted Value) (int, error) {
 // Reverse reverses the order of the items.
 func (a *Array) Reverse(h *Heap) error {
 	items := a.items
+	slices.Reverse(a.trackMoves(h))
 	err := h.ChargeItems(len(items))
 	for i, j := 0, len(items)-1; i < j && err == nil; i, j = i+1, j-1 {
 		if items[i], items[j] = items[j], items[i]; i%itemsPerShift == itemsPerShift-1 {

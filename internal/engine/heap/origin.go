@@ -7,6 +7,7 @@ package heap
 // copyOf has flagHasOrigin.
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/filbert-vm/filbert/internal/engine/budget"
@@ -16,14 +17,25 @@ import (
 type Origin struct {
 	Data any // never changed, so that clones can share it
 	Size int // the bytes that Data keeps alive
+
+	// moved is nil until a method has moved the array's items. Then it has the index in
+	// Data of each of the first items, or -1. Items that look alike to a script can
+	// differ in Go, as close float64s do, and only this tells them apart.
+	moved []int32
 }
+
+// shared returns the origin for another object.
+func (o *Origin) shared() Origin { return Origin{Data: o.Data, Size: o.Size} }
 
 type copyOf[T any] struct {
 	head   T
 	origin Origin
 }
 
-const originSize = int(unsafe.Sizeof(Origin{}))
+const (
+	originSize = int(unsafe.Sizeof(Origin{}))
+	indexSize  = int(unsafe.Sizeof(int32(0)))
+)
 
 func (v Value) origin() *Origin {
 	switch {
@@ -44,11 +56,11 @@ func (v Value) Origin() any {
 }
 
 // ShareOrigin gives v, which has an origin, that of another copy.
-func (v Value) ShareOrigin(from Value) { *v.origin() = *from.origin() }
+func (v Value) ShareOrigin(from Value) { *v.origin() = from.origin().shared() }
 
 func (v Value) originSize() int {
 	if o := v.origin(); o != nil {
-		return originSize + o.Size
+		return originSize + o.Size + cap(o.moved)*indexSize
 	}
 	return 0
 }
@@ -90,7 +102,7 @@ func (h *Heap) NewTableFrom(origin Origin, size int) (*Table, error) {
 // source. It has the origin of source, if that has one.
 func (h *Heap) NewArrayLike(source Value, length int) (*Array, error) {
 	if o := source.origin(); o != nil {
-		return h.NewArrayFrom(*o, length)
+		return h.NewArrayFrom(o.shared(), length)
 	}
 	return h.NewArray(length, 0)
 }
@@ -98,7 +110,7 @@ func (h *Heap) NewArrayLike(source Value, length int) (*Array, error) {
 // NewTableLike is [Heap.NewArrayLike] for a table with room for size keys.
 func (h *Heap) NewTableLike(source Value, size int) (*Table, error) {
 	if o := source.origin(); o != nil {
-		return h.NewTableFrom(*o, size)
+		return h.NewTableFrom(o.shared(), size)
 	}
 	return h.NewTable(size)
 }
@@ -109,5 +121,60 @@ func (a *Array) Slice(h *Heap, start, end int) (*Array, error) {
 	if err == nil {
 		err = budget.Copy(&h.Budget, part.items, a.items[start:end])
 	}
+	if err == nil && a.flags&flagHasOrigin != 0 && (start > 0 || a.HasMoved()) {
+		moved := part.trackMoves(h)
+		for i := range moved {
+			moved[i] = int32(a.OriginIndex(start + i))
+		}
+	}
 	return part, err
+}
+
+// HasMoved reports whether a is a copy whose items a method has moved.
+func (a *Array) HasMoved() bool {
+	o := a.Value().origin()
+	return o != nil && o.moved != nil
+}
+
+// OriginIndex returns where in its origin item i was, or -1. It is a guess, since
+// assignments, pop, sort and filter are not followed.
+func (a *Array) OriginIndex(i int) int {
+	if !a.HasMoved() {
+		return i
+	} else if moved := a.Value().origin().moved; i < len(moved) {
+		return int(moved[i])
+	}
+	return -1
+}
+
+// trackMoves returns the origin's index for each item, for the caller to rearrange as
+// it does the items. It returns nil if the origin has no items to tell apart.
+func (a *Array) trackMoves(h *Heap) []int32 {
+	o := a.Value().origin()
+	if o == nil || o.Size == 0 {
+		return nil
+	}
+	fresh, known, room := o.moved == nil, min(len(o.moved), len(a.items)), cap(o.moved)
+	o.moved = slices.Grow(o.moved[:known], len(a.items)-known+1)[:len(a.items)]
+	h.Note((cap(o.moved) - room) * indexSize)
+	for i := known; i < len(o.moved); i++ {
+		if o.moved[i] = -1; fresh {
+			o.moved[i] = int32(i)
+		}
+	}
+	return o.moved
+}
+
+// trackInsert comes before an item is put at an index.
+func (a *Array) trackInsert(h *Heap, at int) {
+	if moved := a.trackMoves(h); moved != nil {
+		a.Value().origin().moved = slices.Insert(moved, at, -1)
+	}
+}
+
+// trackRemove comes before the item at an index is taken out.
+func (a *Array) trackRemove(h *Heap, at int) {
+	if moved := a.trackMoves(h); moved != nil {
+		a.Value().origin().moved = slices.Delete(moved, at, at+1)
+	}
 }
