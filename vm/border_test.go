@@ -19,10 +19,15 @@ type clerk struct{ Work func() }
 
 func (c *clerk) Do() { c.Work() }
 
+type seal struct{ work func() }
+
+func (s seal) MarshalText() ([]byte, error) { s.work(); return nil, nil }
+
 func TestNoGoFunctionBeginsAfterTheContextEnds(t *testing.T) {
 	for _, call := range []string{
 		"plain()", "reflected([])", "typed(1)", "raw()", "clerk.Do()", "clerk.Work()", "clerk.busy", "Clerk()", "plain.bindenv({})()",
 		"[1, 2, 3].apply(@(n) typed(n))", "[1, 2, 3].apply(raw)", "each(@() plain())", "each(plain)", "newthread(@() plain()).call()", "foreach (x in items) {}",
+		`require("json").encode([seal, seal])`,
 	} {
 		ctx, cancel := context.WithCancelCause(t.Context())
 		calls := 0
@@ -34,12 +39,12 @@ func TestNoGoFunctionBeginsAfterTheContextEnds(t *testing.T) {
 				New:        func() clerk { work(); return clerk{} },
 				Properties: map[string]vm.Property{"busy": {Get: func(*clerk) bool { work(); return true }}},
 			},
-			"each": func(f func() error) { _, _ = f(), f() },
+			"each": func(f func() error) { _, _ = f(), f() }, "seal": seal{work},
 			"items": func(yield func(int) bool) {
 				for work(); yield(0); work() {
 				}
 			},
-		}, vm.WithMaxSteps(100_000))
+		}, vm.WithMaxSteps(100_000), vm.WithModules(nil))
 		_, err := m.LoadString("test.nut", "for (;;) try { "+call+" } catch (e) {}").CallContext(ctx)
 		if calls != 1 || !errors.Is(err, context.Canceled) || !errors.Is(err, errSentinel) {
 			t.Errorf("%s: got %d calls, and %v", call, calls, err)

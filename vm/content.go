@@ -29,6 +29,9 @@ func (b *binder) Content(v engine.Value) (content engine.Value, err error) {
 	if !ok || isNil(reflect.ValueOf(data)) {
 		return content, nil
 	}
+	if err := m.engine.CheckCancelled(); err != nil {
+		return content, err
+	}
 	text, err := marshaler.MarshalText()
 	if err != nil {
 		return content, err
