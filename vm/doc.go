@@ -21,7 +21,9 @@
 // [Machine.ValueOf] says what Go's values become: slices and maps are copied, a
 // pointer to a struct is live, and a func may have any signature. A [Class] lets
 // scripts make and extend a Go type, and a [Native] is a function that is called
-// without reflection.
+// without reflection. [WithLiveCollections] lets scripts change Go's slices and maps
+// in place, [ReadOnly] shares data between machines, and [WithNames] renames fields
+// and methods.
 //
 // Results are of type [object.Value], which needs no releasing. Read one with its
 // methods, fill a Go variable from it with [Machine.Decode], or range over it with

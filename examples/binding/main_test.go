@@ -9,4 +9,5 @@ func Example() {
 	// Bought a rope, 30 gold left
 	// Bought a lamp, 10 gold left
 	// Stopped: quest.nut:15: not enough gold
+	// In the bag: ["a rope" "a lamp"]
 }

@@ -13,6 +13,7 @@ function reward(distance) { return clamp(distance.tointeger() * 3, 0, 25) }
 function shop() {
 	foreach (item in [["a rope", 5], ["a lamp", 20], ["a horse", 90]]) {
 		hero.Pay(item[1])
+		hero.bag.append(item[0])
 		yield item[0]
 	}
 }
