@@ -207,7 +207,7 @@ func (a *Array) Remove(h *Heap, at int) error {
 // and leaves the steps to the caller.
 func (a *Array) TryRemove(at int) (Value, bool) {
 	items, last := a.items, len(a.items)-1
-	if uint(at) >= uint(len(items)) || last-at > itemsPerShift || a.isTooRoomyFor(last) {
+	if uint(at) >= uint(len(items)) || last-at > itemsPerShift || a.isTooRoomyFor(last) || a.flags&flagHasOrigin != 0 {
 		return Value{}, false
 	}
 	removed := items[at]
