@@ -15,7 +15,6 @@ import (
 	"io"
 	"math"
 	"os"
-	"runtime"
 	"strings"
 
 	"github.com/filbert-vm/filbert/compiler"
@@ -34,9 +33,8 @@ const (
 func main() {
 	c := newCommand(os.Stdin, os.Stdout, os.Stderr)
 	ctx := catchSignals(&c.interrupts)
-	floor := ballast()
+	raiseHeapFloor()
 	status := c.main(ctx, os.Args[1:])
-	runtime.KeepAlive(floor)
 	if stopped, ok := errors.AsType[signalError](context.Cause(ctx)); ok {
 		die(stopped.signal)
 	}
