@@ -169,12 +169,15 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (*Value, error)
 				}
 				r.At(in.A).SetInt(int64(intOrder(x, y)>>1) - 1)
 			case ir.InstanceOf:
-				if x, y = r.At(in.B), r.At(in.C); !x.Is(heap.KindInstance) || x.AsInstance().Layout() != y.AsClass() {
+				if x, y = r.At(in.B), r.At(in.C); !y.Is(heap.KindClass) {
+					goto general
+				} else if is, sure := x.DescendsClosely(y.AsClass()); sure {
+					r.At(in.A).SetBool(is)
+				} else {
 					goto general
 				}
-				r.At(in.A).SetBool(true)
 			case ir.TypeOf:
-				if x = r.At(in.B); x.MayHaveMetamethods() {
+				if x = r.At(in.B); x.MayHave(heap.MetaTypeOf) {
 					goto general
 				}
 				r.At(in.A).Set(x.Kind().Name())

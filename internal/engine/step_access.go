@@ -27,7 +27,7 @@ func (t *Thread) getOp(in *ir.Word) error {
 	} else if scalar, ok := getScalar(obj, key); ok {
 		v = scalar
 		t.m.Fuel--
-	} else if obj.MayHaveMetamethods() && keepsOperands(in) && t.tryAsk(heap.MetaGet, in.A.Target(), obj, key) {
+	} else if obj.MayHave(heap.MetaGet) && keepsOperands(in) && t.tryAsk(heap.MetaGet, in.A.Target(), obj, key) {
 		if in.Op() == ir.OpMethod {
 			caller.regs.At(in.This()).Set(obj)
 		}
@@ -55,7 +55,7 @@ func (t *Thread) setOp(in *ir.Word) error {
 		t.m.Fuel--
 	} else if setScalar(obj, key, value) {
 		t.m.Fuel--
-	} else if obj.MayHaveMetamethods() && t.tryAsk(heap.MetaSet, ir.NoTarget, obj, key, value) {
+	} else if obj.MayHave(heap.MetaSet) && t.tryAsk(heap.MetaSet, ir.NoTarget, obj, key, value) {
 		return nil
 	} else if variable := t.locate(in, obj, key, root); variable != nil {
 		*variable = value

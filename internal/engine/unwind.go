@@ -63,7 +63,9 @@ func (t *Thread) tryPopTrap(f *frame) bool {
 	if n < 0 || t.traps[n].depth != t.depthOf(f) {
 		return false
 	}
-	t.traps = t.traps[:n]
+	if t.traps = t.traps[:n]; n == 0 {
+		f.flags &^= frameTraps // so that the frame can return within the loop
+	}
 	return true
 }
 

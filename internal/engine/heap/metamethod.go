@@ -70,10 +70,10 @@ func (v Value) Delegate() *Table {
 	return nil
 }
 
-// MayHaveMetamethods is a quick test that most values fail.
-func (v Value) MayHaveMetamethods() bool {
+// MayHave is a quick test for a metamethod, which most values fail.
+func (v Value) MayHave(which Metamethod) bool {
 	k := v.Kind()
-	return k == KindInstance || k == KindUserData || k == KindTable && v.AsTable().delegate != nil
+	return k == KindInstance && v.AsInstance().class.Has(which) || k == KindUserData || k == KindTable && v.AsTable().delegate != nil
 }
 
 // Metamethod looks in an instance's class, or in the direct delegate of a

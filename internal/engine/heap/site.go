@@ -11,6 +11,7 @@ package heap
 import (
 	"unsafe"
 
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/engine/ir"
 )
 
@@ -96,3 +97,15 @@ func (c *Class) Position(n *Node) (position int32, isField bool) { return member
 
 // Has reports whether the class has a metamethod.
 func (c *Class) Has(which Metamethod) bool { return c.metamethods[which] != nil }
+
+// DescendsClosely is the operator instanceof, if a search that costs no step settles it.
+func (v *Value) DescendsClosely(class *Class) (is, sure bool) {
+	if !v.Is(KindInstance) {
+		return false, true
+	}
+	c := v.AsInstance().class
+	for hops := 1; c != nil && c != class && hops < budget.ItemsPerStep; hops++ {
+		c = c.base
+	}
+	return c != nil, c == nil || c == class
+}
