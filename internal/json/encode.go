@@ -145,7 +145,7 @@ func (e *encoder) collect(v engine.Value) error {
 			return e.sort(e.members[first:])
 		}
 		if instance != nil {
-			if value.IsFunction() {
+			if !instance.Class().IsField(key) {
 				continue
 			}
 			value, _ = instance.Get(key)

@@ -37,6 +37,7 @@ func TestEncode(t *testing.T) {
 		{`return encode({a = [1, {}], b = []}, 2)`, "{\n  \"a\": [\n    1,\n    {}\n  ],\n  \"b\": []\n}"},
 		{`return encode([1], "\t") + encode([1], 0) + encode([1], null)`, "[\n\t1\n][1][1]"},
 		{`class A { x = 1; function f() {} } class B extends A { y = 2; constructor() { y = [] } } return encode(B())`, `{"x":1,"y":[]}`},
+		{`class A { static count = 3; static none = null; x = 1 } class B extends A { static kind = "b" } return encode([A(), B()])`, `[{"x":1},{"x":1}]`},
 		{`local shared = [1]; return encode([shared, shared, shared.weakref()])`, `[[1],[1],[1]]`},
 		{`return encode({a = [0, {"b c": sqrt(-1)}]})`, `json.encode: value.a[1]["b c"]: JSON has no form for NaN`},
 		{`return encode([1e30 * 1e30])`, `json.encode: value[0]: JSON has no form for infinity`},
