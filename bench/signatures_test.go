@@ -46,6 +46,17 @@ func BenchmarkEmbedSignature(b *testing.B) {
 			func(l *lua.LState) int { receiver(l).hp -= l.CheckInt(2); l.Push(l.Get(1)); return 1 },
 		},
 		{
+			"int:pointer", `f(1)`, `f(1)`,
+			func(n int) *target { orc.hp -= n; return &orc },
+			func(l *lua.LState) int { // a new userdata, so unlike Filbert's, two results are not equal
+				orc.hp -= l.CheckInt(1)
+				data := l.NewUserData()
+				data.Value, data.Metatable = &orc, l.GetTypeMetatable("target")
+				l.Push(data)
+				return 1
+			},
+		},
+		{
 			"method", `orc.Hit(1, true)`, `orc:Hit(1, true)`, nil,
 			func(l *lua.LState) int { l.Push(lua.LBool(receiver(l).Hit(l.CheckInt(2), l.CheckBool(3)))); return 1 },
 		},
@@ -62,7 +73,7 @@ func BenchmarkEmbedSignature(b *testing.B) {
 		b.Run(c.name+"/gopher-lua", func(b *testing.B) {
 			l := newLua(b, "function run(orc, n) for i = 1, n do "+c.luaCall+" end end")
 			l.SetGlobal("f", l.NewFunction(c.wrapper))
-			data, methods := l.NewUserData(), l.NewTable()
+			data, methods := l.NewUserData(), l.NewTypeMetatable("target")
 			methods.RawSetString("__index", l.SetFuncs(l.NewTable(), map[string]lua.LGFunction{"Hit": c.wrapper}))
 			data.Value, data.Metatable, orc.hp = &orc, methods, b.N
 			b.ResetTimer()

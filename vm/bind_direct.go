@@ -15,8 +15,8 @@ import (
 type directFunc struct {
 	*goFunc
 	direct *regcall.Func
-	// plainResult says that the result's type has no name, and so no methods.
-	plainResult bool
+	// The result has a predeclared type, or points to a live struct.
+	plainResult, liveResult bool
 }
 
 // native returns the fastest way to call f.
@@ -25,7 +25,12 @@ func (f *goFunc) native() engine.NativeFunc {
 	if direct == nil || direct.Fails != f.fails {
 		return f.run
 	}
-	d := &directFunc{f, direct, direct.Result.Kind != reflect.Pointer && direct.Result.Type == predeclared[direct.Result.Kind]}
+	d := &directFunc{goFunc: f, direct: direct}
+	if typ := direct.Result.Type; direct.Result.Kind == reflect.Pointer {
+		d.liveResult = isLive(typ.Elem()) && !isSpecial(typ)
+	} else {
+		d.plainResult = typ == predeclared[direct.Result.Kind]
+	}
 	return d.run
 }
 
@@ -88,7 +93,7 @@ func setArgument(r *regcall.Registers, p *regcall.Param, v engine.Value) bool {
 	return true
 }
 
-// encodeResult is encodeValue, with a short way for what needs no reflect.Value.
+// encodeResult is encodeValue, with short ways for the commonest results.
 func (f *directFunc) encodeResult(m *Machine, r regcall.Result) (engine.Value, error) {
 	p := &f.direct.Result
 	if f.plainResult {
@@ -109,5 +114,11 @@ func (f *directFunc) encodeResult(m *Machine, r regcall.Result) (engine.Value, e
 			return v, public(err)
 		}
 	}
-	return m.encodeValue("", r.Value(p))
+	x := r.Value(p)
+	if f.liveResult && !x.IsNil() && m.freezing.thread == nil {
+		e := encoder{walk[goContainer]{m: m}}
+		v, err := e.instance(x, false)
+		return v, public(err)
+	}
+	return m.encodeValue("", x)
 }
