@@ -39,7 +39,8 @@ func (h hostClass) instance(m *engine.Machine, data engine.Sizer) (engine.Value,
 
 // typeOf returns the metamethod _typeof.
 func (h hostClass) typeOf() *engine.Native {
-	return builtin("_typeof", 1, "x", func(*engine.Thread) (engine.Value, error) { return h.name, nil })
+	return quick(func(*engine.Thread, []engine.Value) (engine.Value, bool) { return h.name, true },
+		builtin("_typeof", 1, "x", func(*engine.Thread) (engine.Value, error) { return h.name, nil }))
 }
 
 // errTypeTag is for a method whose this is of another class.

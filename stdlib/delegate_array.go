@@ -50,8 +50,8 @@ func fill(m *engine.Machine, items []engine.Value, v engine.Value) error {
 func resolve(m *engine.Machine, items []engine.Value) error {
 	for part := range slices.Chunk(items, chunk) {
 		for i, v := range part {
-			if strong := v.Strong(); strong != v {
-				part[i] = strong
+			if v.MayBeWeak() {
+				part[i] = v.Strong()
 			}
 		}
 		if err := m.ChargeItems(len(part)); err != nil {
@@ -135,17 +135,9 @@ func arraySlice(t *engine.Thread) (engine.Value, error) {
 }
 
 func arrayFind(t *engine.Thread) (engine.Value, error) {
-	m, wanted := t.Machine(), t.Arg(1)
-	isLong := len(wanted.Text()) > chunkSize
-	for i, item := range t.Arg(0).Array().Items() {
-		if m.Equal(item.Strong(), wanted) {
-			return engine.Int(int64(i)), nil
-		}
-		if i%8 == 7 || isLong {
-			if err := m.Charge(1); err != nil {
-				return nothing, err
-			}
-		}
+	at, err := t.Arg(0).Array().Find(t.Heap(), t.Arg(1))
+	if at < 0 {
+		return nothing, err
 	}
-	return nothing, nil
+	return engine.Int(int64(at)), err
 }

@@ -1,9 +1,11 @@
 package stdlib
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
@@ -19,11 +21,65 @@ const (
 func format(t *engine.Thread) (engine.Value, error) {
 	out := spill{m: t.Machine()}
 	layout, args := t.Arg(1).Text(), t.Args()[2:]
+	if text, ok, err := formatOnto(t, layout, args); ok || err != nil {
+		return text, err
+	}
 	rest, err := appendFormat(&out, make([]byte, 0, formatScratch), layout, args)
 	if err != nil {
 		return nothing, err
 	}
 	return out.finish(rest, func(out *spill) ([]byte, error) { return appendFormat(out, nil, layout, args) })
+}
+
+// formatOnto runs text = format("%s...", text) as an append, in time that does not
+// grow with the text. It reports false for any other use.
+func formatOnto(t *engine.Thread, layout string, args []engine.Value) (_ engine.Value, ok bool, err error) {
+	if len(args) == 0 || len(args[0].Text()) < longText || !strings.HasPrefix(layout, "%s") {
+		return nothing, false, nil
+	}
+	m := t.Machine()
+	if ok, err = m.HasNoZero(args[0]); !ok {
+		return nothing, false, err
+	}
+	out := spill{m: m}
+	tail, err := appendFormat(&out, make([]byte, 0, formatScratch), layout[len("%s"):], args[1:])
+	if err != nil || out.size > 0 {
+		return nothing, false, err
+	}
+	text, err := m.ExtendText(args[0], tail)
+	return text, true, cmp.Or(err, m.Charge(1))
+}
+
+// quickFormat is format for short pieces, and no floats.
+func quickFormat(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
+	const room = 96 // with one more directive, that is still a short text
+	if !args[1].Is(heap.KindString) || args[1].TextLen() >= shortText {
+		return nothing, false
+	}
+	m, rest, dst, steps := t.Machine(), args[1].AsText(), make([]byte, 0, room), int64(0)
+	for args = args[2:]; rest != ""; steps++ {
+		if rest[0] != '%' {
+			for ; rest != "" && rest[0] != '%'; rest = rest[1:] {
+				dst = append(dst, rest[0])
+			}
+			continue
+		}
+		var d ctext.Directive
+		n, err := d.Parse(rest[1:])
+		switch {
+		case err != nil || len(args) == 0 || len(dst) > room:
+			return nothing, false
+		case d.Kind() == ctext.Int && args[0].IsInt():
+			dst = d.AppendInt(dst, args[0].AsInt(), 8*intSize(m))
+		case d.Kind() == ctext.String && args[0].Is(heap.KindString) && args[0].TextLen() < longText:
+			dst = d.AppendString(dst, args[0].AsText())
+		default:
+			return nothing, false
+		}
+		rest, args = rest[1+n:], args[1:]
+	}
+	m.Fuel -= steps
+	return m.ShortStringFromBytes(dst), true
 }
 
 // printFormatted is printf.

@@ -42,15 +42,15 @@ func walkArray(t *engine.Thread, result engine.Value, start int64, ask prompt) (
 // nextItem asks about the next item, or ends the walk. If a callback has shortened
 // the array, the last item that was read stands in for the missing ones, as in sq.
 func nextItem(t *engine.Thread, s *engine.State, ask prompt) (engine.Value, error) {
-	a, i := t.Arg(0).Array(), s[walkPosition].Int()+1
+	a, i := t.Arg(0).Array(), s[walkPosition].AsInt()+1
 	if a == nil {
 		return nothing, errBadState()
-	} else if i >= s[walkEnd].Int() {
+	} else if i >= s[walkEnd].AsInt() {
 		return s[walkResult], nil
 	}
 	s[walkPosition].SetInt(i)
-	if item, ok := a.Get(i); ok {
-		s[walkItem].Set(item)
+	if items := a.Items(); uint64(i) < uint64(len(items)) {
+		s[walkItem].Set(items[i].Strong())
 	}
 	return ask(t, s)
 }
@@ -68,6 +68,9 @@ func arrayApply(t *engine.Thread) (engine.Value, error) { return walkArray(t, t.
 // askMap passes as many of the item, its index and the array as the function has
 // parameters for.
 func askMap(t *engine.Thread, s *engine.State) (engine.Value, error) {
+	if t.TryCallBack(t.Arg(0), 1, &s[walkItem], nil) || t.TryCallBack(t.Arg(0), 2, &s[walkItem], &s[walkPosition]) {
+		return nothing, engine.Moved()
+	}
 	this, fn, count := t.Arg(0), t.Arg(1), 3
 	if c := fn.Closure(); c != nil {
 		count = len(c.Proto().Params) - 1
@@ -82,7 +85,7 @@ func resumeMap(t *engine.Thread, s *engine.State, answer engine.Value) (engine.V
 	if result == nil {
 		return nothing, errBadState()
 	}
-	result.Set(s[walkPosition].Int(), answer)
+	result.Set(s[walkPosition].AsInt(), answer)
 	return nextItem(t, s, askMap)
 }
 
@@ -95,6 +98,9 @@ func arrayReduce(t *engine.Thread) (engine.Value, error) {
 }
 
 func askReduce(t *engine.Thread, s *engine.State) (engine.Value, error) {
+	if t.TryCallBack(t.Arg(0), 2, &s[walkResult], &s[walkItem]) {
+		return nothing, engine.Moved()
+	}
 	return t.CallBack(t.Arg(1), t.Arg(0), s[walkResult], s[walkItem])
 }
 
@@ -112,6 +118,9 @@ func arrayFilter(t *engine.Thread) (engine.Value, error) {
 }
 
 func askFilter(t *engine.Thread, s *engine.State) (engine.Value, error) {
+	if t.TryCallBack(t.Arg(0), 2, &s[walkPosition], &s[walkItem]) {
+		return nothing, engine.Moved()
+	}
 	return t.CallBack(t.Arg(1), t.Arg(0), s[walkPosition], s[walkItem])
 }
 

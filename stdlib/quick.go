@@ -6,7 +6,6 @@ package stdlib
 import (
 	"encoding/binary"
 	"math"
-	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/engine/budget"
@@ -120,11 +119,13 @@ func quickStrip(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
 	return t.Heap().ShortString(s), true
 }
 
-func quickStartsWith(_ *engine.Thread, args []engine.Value) (engine.Value, bool) {
-	if !args[1].Is(heap.KindString) || !isShort(args[2]) {
-		return nothing, false
+func quickAffix(has func(s, affix string) bool) engine.QuickFunc {
+	return func(_ *engine.Thread, args []engine.Value) (engine.Value, bool) {
+		if !args[1].Is(heap.KindString) || !isShort(args[2]) {
+			return nothing, false
+		}
+		return heap.Bool(has(args[1].AsText(), args[2].AsText())), true
 	}
-	return heap.Bool(strings.HasPrefix(args[1].AsText(), args[2].AsText())), true
 }
 
 func quickTop(_ *engine.Thread, args []engine.Value) (engine.Value, bool) {

@@ -2,6 +2,7 @@ package stdlib
 
 import (
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/rex"
 	"github.com/filbert-vm/filbert/object"
 )
@@ -99,35 +100,41 @@ func searchPattern(t *engine.Thread, p pattern) (engine.Value, error) {
 	if !found {
 		return nothing, err
 	}
-	return spanTable(t.Machine(), match)
+	shape, err := spanShape(t.Machine())
+	if err != nil {
+		return nothing, err
+	}
+	return spanTable(t.Machine(), shape, match), t.Machine().Charge(1)
 }
 
 func capturePattern(t *engine.Thread, p pattern) (engine.Value, error) {
 	if _, found, err := find(t, p); !found {
 		return nothing, err
 	}
-	spans, err := t.Machine().NewArray(p.groups(), 0)
+	m := t.Machine()
+	shape, err := spanShape(m)
+	if err != nil {
+		return nothing, err
+	}
+	spans, err := m.NewArray(p.groups(), 0)
 	if err == nil {
 		t.Keep(spans.Value())
 	}
 	for i := 0; err == nil && i < spans.Len(); i++ {
-		spans.Items()[i], err = spanTable(t.Machine(), p.capture(i))
+		spans.Items()[i] = spanTable(m, shape, p.capture(i))
+		err = m.Charge(1)
 	}
 	return engine.ValueOf(spans, err)
 }
 
 var beginName, endName = engine.Static("begin"), engine.Static("end")
 
-func spanTable(m *engine.Machine, span rex.Span) (engine.Value, error) {
-	table, err := m.NewTable(0)
-	if err == nil {
-		err = table.Put(&m.Heap, beginName, engine.Int(int64(span.Begin)))
-	}
-	if err == nil {
-		err = table.Put(&m.Heap, endName, engine.Int(int64(span.End)))
-	}
-	if err == nil {
-		err = m.Charge(1)
-	}
-	return engine.ValueOf(table, err)
+func spanShape(m *engine.Machine) (*heap.Shape, error) {
+	return m.LibraryShape("span", beginName, endName)
+}
+
+func spanTable(m *engine.Machine, shape *heap.Shape, span rex.Span) engine.Value {
+	table := m.NewRecord(shape)
+	table.Values()[0], table.Values()[1] = engine.Int(int64(span.Begin)), engine.Int(int64(span.End))
+	return table.Value()
 }

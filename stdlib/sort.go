@@ -118,6 +118,9 @@ func (s *sorter) ask(t *engine.Thread, state *engine.State, items []engine.Value
 	state[2].SetInt(int64(s.parent))
 	state[3].SetInt(int64(s.child))
 	i, j := s.pair()
+	if t.TryCallBack(t.Root().Value(), 2, &items[i], &items[j]) {
+		return nothing, engine.Moved()
+	}
 	return t.CallBack(t.Arg(1), t.Root().Value(), items[i], items[j])
 }
 

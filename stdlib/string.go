@@ -9,14 +9,14 @@ import (
 )
 
 var stringGlobals = globals(
-	builtin("format", -2, ".s", format),
+	quick(quickFormat, builtin("format", -2, ".s", format)),
 	builtin("printf", -2, ".s", printFormatted),
 	quick(quickStrip, builtin("strip", 2, ".s", strip)),
 	builtin("lstrip", 2, ".s", stripLeft),
 	builtin("rstrip", 2, ".s", stripRight),
 	builtin("split", -3, ".ssb", split),
 	builtin("escape", 2, ".s", escape),
-	quick(quickStartsWith, affixTest("startswith", strings.HasPrefix)),
+	affixTest("startswith", strings.HasPrefix),
 	affixTest("endswith", strings.HasSuffix),
 )
 
@@ -184,11 +184,11 @@ func appendEscaped(dst []byte, c byte) []byte {
 }
 
 func affixTest(name string, has func(s, affix string) bool) *engine.Native {
-	return builtin(name, 3, ".ss", func(t *engine.Thread) (engine.Value, error) {
+	return quick(quickAffix(has), builtin(name, 3, ".ss", func(t *engine.Thread) (engine.Value, error) {
 		s, affix := t.Arg(1).Text(), t.Arg(2).Text()
 		if err := t.Machine().ChargeBytes(min(len(s), len(affix))); err != nil {
 			return nothing, err
 		}
 		return engine.Bool(has(s, affix)), nil
-	})
+	}))
 }

@@ -257,7 +257,10 @@ func (t *Thread) NewMember(obj, key, value, attributes Value, static, raw bool) 
 	if err := t.newSlot(obj, key, value, static); err != nil {
 		return err
 	}
-	if slot := class.Attributes(key); slot != nil && !attributes.IsNull() {
+	if attributes.IsNull() {
+		return nil
+	}
+	if slot := class.Attributes(key); slot != nil {
 		*slot = attributes
 	}
 	return nil

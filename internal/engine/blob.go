@@ -38,21 +38,33 @@ func blobByte(v, key Value, which heap.Metamethod) *byte {
 	return &b.Data[key.Bits()]
 }
 
-// nextBlobByte runs a turn of a foreach other than the first, if it only has to read
-// the next byte of a blob. It takes the steps of _nexti and _get.
+// nextBlobByte runs a turn of a foreach, if it only has to read the next byte of a
+// blob or to find its end. It takes the steps of _nexti and _get.
 func (t *Thread) nextBlobByte(in *ir.Word, v, previous Value) bool {
-	if !previous.IsInt() || !v.IsHosted() || t.m.Plain {
+	b := BlobOf(v)
+	if b == nil || !previous.IsInt() && !previous.IsNull() || t.m.Plain {
 		return false
 	}
-	index := heap.Int(previous.AsInt() + 1)
-	b := blobByte(v, index, heap.MetaGet)
-	if fn, _ := v.AsInstance().Layout().Metamethod(heap.MetaNextIndex); b == nil || !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != IntrinsicNextByte {
+	class, index := v.AsInstance().Layout(), heap.Int(0)
+	if fn, _ := class.Metamethod(heap.MetaNextIndex); !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != IntrinsicNextByte {
 		return false
 	}
-	t.store(in.A, index)
-	t.store(in.A+1, heap.Int(int64(*b)))
-	t.store(in.A+2, index)
-	t.frame.pc = in.Plus(2)
+	if previous.IsInt() {
+		if previous.AsInt() >= int64(len(b.Data))-1 {
+			t.jumpIf(true, in)
+			t.m.Fuel--
+			return true
+		}
+		index = heap.Int(previous.AsInt() + 1)
+	}
+	if index.Bits() >= uint64(len(b.Data)) || accessor(class, heap.MetaGet, IntrinsicGetByte, index) == nil {
+		return false
+	}
+	f := t.frame
+	f.regs.At(in.A).Set(index)
+	f.regs.At(in.A + 1).SetInt(int64(b.Data[index.Bits()]))
+	f.regs.At(in.A + 2).Set(index)
+	f.pc = in.Plus(2)
 	t.m.Fuel -= 2
 	return true
 }
@@ -62,7 +74,7 @@ func (t *Thread) nextBlobByte(in *ir.Word, v, previous Value) bool {
 // Otherwise it returns nil.
 func accessor(c *heap.Class, which heap.Metamethod, getter Intrinsic, key Value) *Native {
 	fn, _ := c.Metamethod(which)
-	if !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != getter+Intrinsic(which-heap.MetaGet) || !c.Members().Lacks(key) {
+	if !fn.Is(heap.KindNative) || NativeOf(fn).Intrinsic != getter+Intrinsic(which-heap.MetaGet) || !c.LacksInteger(key) {
 		return nil
 	}
 	return NativeOf(fn)

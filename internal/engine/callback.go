@@ -2,6 +2,8 @@ package engine
 
 import (
 	"unsafe"
+
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A Resumer is the rest of a native function that calls script code again and again,
@@ -63,6 +65,33 @@ func (t *Thread) CallBack(fn, this Value, args ...Value) (Value, error) {
 	}
 	return Value{}, signalMoved
 }
+
+// TryCallBack is the common case of [Thread.CallBack], for the running function's
+// argument 1. That is given first and second, or first alone if count is 1. If it reports
+// true, the running function must return [Moved].
+func (t *Thread) TryCallBack(this Value, count int32, first, second *Value) bool {
+	f := t.frame
+	fn, r := f.regs.Plus(1), f.regs.Plus(int(f.args)+len(State{}))
+	if f.args < 2 || !fn.Is(heap.KindClosure) || f == t.lastFrame || t.m.stepwise {
+		return false
+	}
+	c := fn.AsClosure()
+	if c.Env != nil || !t.fits(c.Fn, 1+count, r) {
+		return false
+	}
+	r.Set(this)
+	if r.Plus(1).Copy(first); count > 1 {
+		r.Plus(2).Copy(second)
+	}
+	f = f.push(c, r, link{flags: frameCallback})
+	f.pc, t.frame, t.staged = c.Fn.Entry, f, 0
+	t.pinned++
+	t.m.Fuel -= c.Fn.Cost
+	return true
+}
+
+// Moved is the error of a native function that has given the loop a callback to run.
+func Moved() error { return signalMoved }
 
 // resumeNative goes on with the resumable function in the top frame.
 func (t *Thread) resumeNative(answer Value) (err error) {

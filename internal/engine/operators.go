@@ -218,11 +218,18 @@ func (t *Thread) compareObjects(x, y Value) (int64, error) {
 	return result.AsInt(), err
 }
 
-func (t *Thread) typeOf(v Value) (Value, error) {
-	if fn, ok := v.Metamethod(heap.MetaTypeOf); ok {
-		return t.Call(fn, v)
+func (t *Thread) typeOf(v *Value) (Value, error) {
+	fn, ok := v.Metamethod(heap.MetaTypeOf)
+	if !ok {
+		return v.Kind().Name(), nil
 	}
-	return v.Kind().Name(), nil
+	if n := NativeOf(fn); n != nil && n.Quick != nil && n.takes(1) && !n.refusesThis(v) && t.m.tracer == nil && !t.m.Plain {
+		if name, ok := n.Quick(t, v.Span(1)); ok {
+			t.m.Fuel--
+			return name, nil
+		}
+	}
+	return t.Call(fn, *v)
 }
 
 func (m *Machine) instanceOf(obj, class Value) (Value, error) {

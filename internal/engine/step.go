@@ -47,6 +47,7 @@ func init() {
 			generalForms[code] = (*Thread).valueOp
 		}
 	}
+	generalForms[ir.Add] = (*Thread).addOp
 }
 
 // operands returns what the operands B and C of an instruction hold. One that it
@@ -121,7 +122,7 @@ func (t *Thread) evaluate(in *ir.Word) (Value, error) {
 	case ir.OpInstanceOf:
 		return m.instanceOf(x, y)
 	case ir.OpTypeOf:
-		return t.typeOf(x)
+		return t.typeOf(t.frame.regs.At(in.B))
 	}
 	return x, nil // a load or a move
 }
@@ -205,6 +206,20 @@ func (t *Thread) cloneOp(in *ir.Word) error {
 	twin, err := t.Clone(t.load(in.B))
 	if err == nil {
 		t.store(in.A, twin)
+	}
+	return err
+}
+
+// addOp is arithOp for the sum of two registers, which are likely to hold strings.
+func (t *Thread) addOp(in *ir.Word) error {
+	r := t.frame.regs
+	x, y := r.At(in.B), r.At(in.C)
+	if !x.Is(heap.KindString) || y.IsObject() {
+		return t.arithOp(in)
+	}
+	joined, err := t.m.Concat(*x, *y, ir.Flags(in.Arg1)&ir.Chained != 0)
+	if err == nil {
+		t.store(in.A, joined)
 	}
 	return err
 }

@@ -43,6 +43,7 @@ var unvisited = map[string]string{
 	"Function.Compiled":     "a cache, which Code.Marked prunes",
 	"Native.Func":           "Go's, and it holds what it keeps",
 	"Native.Origin":         "Go's, and it holds what it keeps",
+	"Native.Quick":          "static",
 	"Native.Resumer":        "static",
 	"Shape.extra":           "leads back to the shape",
 	"Shape.nodes.value":     "a record has its own values",

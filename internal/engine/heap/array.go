@@ -60,9 +60,20 @@ func (h *Heap) NewArray(length, capacity int) (*Array, error) {
 func (h *Heap) ArrayOf(items []Value) (*Array, error) {
 	a, err := h.NewArray(len(items), 0)
 	if err == nil {
-		err = budget.Copy(&h.Budget, a.items, items)
+		err = h.copyItems(a.items, items)
 	}
 	return a, err
+}
+
+// copyItems is [budget.Copy], which takes longer to start than a few items take.
+func (h *Heap) copyItems(dst, src []Value) error {
+	if len(src) > 2*inlineItems {
+		return budget.Copy(&h.Budget, dst, src)
+	}
+	for i, v := range src {
+		dst[i] = v
+	}
+	return nil
 }
 
 // Items returns the array's own storage, weak references unresolved. It is
@@ -115,7 +126,7 @@ func (a *Array) Resize(h *Heap, length int) error {
 	switch {
 	case length > capacity:
 		return a.move(h, length, max(length, budget.GrownCapacity(capacity, ValueSize)))
-	case length < len(a.items) && length < capacity/4 && capacity > keptItems:
+	case length < len(a.items) && a.isTooRoomyFor(length):
 		return a.move(h, length, 2*length)
 	case length < len(a.items):
 		return a.truncate(h, length)
@@ -140,20 +151,41 @@ func (a *Array) move(h *Heap, length, capacity int) error {
 		return err
 	}
 	old := a.items
-	moved, err := budget.Resized(&h.Budget, old, length, capacity)
+	moved, err := h.makeItems(length, capacity)
+	if err == nil {
+		err = h.copyItems(moved, old[:min(len(old), length)])
+	}
 	if err != nil {
 		return err
 	}
 	a.items = moved
-	if cap(old) <= inlineItems {
-		clear(old)
+	for i := 0; i < len(old) && cap(old) <= inlineItems; i++ {
+		old[i] = Value{}
 	}
 	return nil
+}
+
+// makeItems is [budget.Make]. Go allocates a type of fixed size faster than a slice.
+func (h *Heap) makeItems(length, capacity int) ([]Value, error) {
+	switch capacity {
+	case 4:
+		return new([4]Value)[:length], nil
+	case 8:
+		return new([8]Value)[:length], nil
+	}
+	return budget.Make[Value](&h.Budget, length, capacity)
 }
 
 // Extend adds the items of tail, which may be the array itself.
 func (a *Array) Extend(h *Heap, tail *Array) error {
 	start, added := len(a.items), len(tail.items)
+	if added <= inlineItems {
+		err := a.Resize(h, start+added)
+		for i := 0; i < added && err == nil; i++ {
+			a.items[start+i] = tail.items[i]
+		}
+		return err
+	}
 	err := h.ChargeItems(added)
 	if err == nil {
 		err = a.Resize(h, start+added)
@@ -219,7 +251,9 @@ func (a *Array) TryRemove(at int) (Value, bool) {
 	return removed, true
 }
 
-func (a *Array) isTooRoomyFor(length int) bool { return length < cap(a.items)/4 && cap(a.items) > 64 }
+func (a *Array) isTooRoomyFor(length int) bool {
+	return length < cap(a.items)/4 && cap(a.items) > keptItems
+}
 
 // Find returns the index of the first item that equals wanted, or -1.
 func (a *Array) Find(h *Heap, wanted Value) (int, error) {

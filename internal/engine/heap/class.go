@@ -27,6 +27,7 @@ type Class struct {
 	locked      bool  // it, or a class derived from it, has an instance
 	hosted      bool  // field 0 has no name, and holds a host's data
 	watched     bool  // see Watch
+	noIntKeys   bool  // it is hosted, and no member has an integer for its key
 	upsets      uint8
 	hosting     *hosting
 	revision    *revision
@@ -41,6 +42,8 @@ type member struct {
 const (
 	classSize  = int(unsafe.Sizeof(Class{}))
 	memberSize = int(unsafe.Sizeof(member{}))
+	// spareFields is the room that a derived class has for fields of its own.
+	spareFields = 1
 )
 
 var constructorName = Static("constructor")
@@ -62,14 +65,16 @@ func (h *Heap) NewClass(base *Class) (*Class, error) {
 
 func (c *Class) inherit(h *Heap, base *Class) (err error) {
 	c.metamethods, c.constructor, c.hosted = base.metamethods, base.constructor, base.hosted
-	c.hosting = base.hosting.clone()
-	if c.fields, err = budget.Cloned(&h.Budget, base.fields); err != nil {
+	c.hosting, c.noIntKeys = base.hosting.clone(), base.noIntKeys
+	fields := len(base.fields)
+	h.Note(spareFields * (memberSize + ValueSize))
+	if c.fields, err = budget.Resized(&h.Budget, base.fields, fields, fields+spareFields); err != nil {
 		return err
 	}
 	if c.methods, err = budget.Cloned(&h.Budget, base.methods); err != nil {
 		return err
 	}
-	if c.defaults, err = budget.Cloned(&h.Budget, base.defaults); err != nil {
+	if c.defaults, err = budget.Resized(&h.Budget, base.defaults, fields, fields+spareFields); err != nil {
 		return err
 	}
 	c.members, err = base.members.Clone(h)
@@ -84,7 +89,7 @@ func (h *Heap) NewHostClass(size int) (*Class, error) {
 		return nil, err
 	}
 	c := &Class{
-		Header: NewHeader(KindClass), constructor: -1, hosted: true, members: members,
+		Header: NewHeader(KindClass), constructor: -1, hosted: true, noIntKeys: true, members: members,
 		fields: make([]member, 1), defaults: make([]Value, 1), methods: make([]member, 0, size),
 	}
 	h.Note(c.size())
@@ -93,6 +98,9 @@ func (h *Heap) NewHostClass(size int) (*Class, error) {
 
 // Base returns the class that c extends, or nil.
 func (c *Class) Base() *Class { return c.base }
+
+// LacksInteger reports whether a short search proves that no member has this key.
+func (c *Class) LacksInteger(key Value) bool { return c.noIntKeys || c.members.Lacks(key) }
 
 // Extends reports whether c is ancestor or derives from it.
 func (c *Class) Extends(ancestor *Class) bool {
@@ -162,10 +170,11 @@ func (c *Class) Put(h *Heap, key, value Value, static bool) (bool, error) {
 	if c.locked && !isMethod {
 		return false, nil
 	}
+	c.noIntKeys = c.noIntKeys && !key.IsInt()
 	if c.watched {
 		c.willPut(h, key, value, isMethod)
 	}
-	if !static || c.base != nil { // a static of the host's own may hide its member
+	if c.hosting != nil && (!static || c.base != nil) { // a static of the host's own may hide its member
 		if p := c.presetFor(h, key, value); p != nil {
 			p.value = c.own(h, value)
 			return true, nil
@@ -185,6 +194,9 @@ func (c *Class) Put(h *Heap, key, value Value, static bool) (bool, error) {
 		}
 		h.Note(2 * (memberSize + ValueSize))
 		c.fields, c.defaults = append(c.fields, member{key: key}), append(c.defaults, value)
+		if !found {
+			return true, c.members.Add(h, key, Int(int64(len(c.fields)-1)))
+		}
 		return true, c.members.Put(h, key, Int(int64(len(c.fields)-1)))
 	}
 	if which, ok := metamethodNamed(key); ok && value.IsFunction() {

@@ -129,6 +129,7 @@ func (c *Class) Stored(key Value, then *Class) (v Value, found bool) {
 
 // Define adds or replaces a member, whether or not c has instances.
 func (c *Class) Define(h *Heap, d Definition) error {
+	c.noIntKeys = c.noIntKeys && !d.Key.IsInt()
 	if d.IsField {
 		if p := c.presetFor(h, d.Key, d.Value); p != nil {
 			p.value, p.attributes = d.Value, d.Attributes

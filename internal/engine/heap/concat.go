@@ -1,8 +1,11 @@
 package heap
 
 import (
+	"bytes"
 	"strconv"
+	"strings"
 
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
@@ -45,6 +48,14 @@ const chainRoom = 16
 // Concat joins the texts of x and y, of which at least one is a string and neither
 // an object. A chained result has no hash, and is good only as the x of another Concat.
 func (h *Heap) Concat(x, y Value, chained bool) (_ Value, err error) {
+	if x.Is(KindString) && y.Is(KindString) {
+		if joined := h.joinShort(x, y.AsText(), chained); joined != nil {
+			if chained {
+				return joined.unhashed(), nil
+			}
+			return Value{textBits(borrow(joined.bytes())), joined.header()}, nil
+		}
+	}
 	spare := 0
 	if chained {
 		spare = chainRoom
@@ -68,4 +79,61 @@ func (h *Heap) Concat(x, y Value, chained bool) (_ Value, err error) {
 		return joined.unhashed(), nil
 	}
 	return joined.value(), nil
+}
+
+// joinShort is appendText, if that takes no step. Otherwise it returns nil.
+func (h *Heap) joinShort(head Value, tail string, chained bool) *textBuffer {
+	b, start := head.buffer(), head.TextLen()
+	size := start + len(tail)
+	latest := b.flags&flagJoined != 0 && int(b.filled) == start
+	switch {
+	case latest && size <= int(b.capacity) && len(tail) < budget.BytesPerStep:
+		b.filled, b.flags = uint32(size), b.flags&^flagNoZero
+	case start == 0 || size > MaxShortText-2*chainRoom || latest && size >= minGrowingText:
+		return nil
+	default:
+		capacity := size
+		if chained {
+			capacity += chainRoom
+		}
+		capacity = roundedCapacity(capacity)
+		h.Note(textHeaderSize + capacity)
+		b = newBuffer(size, capacity, flagJoined)
+		putText(b, 0, head.AsText())
+	}
+	putText(b, start, tail)
+	return b
+}
+
+// putText copies s into the filled part of b.
+func putText(b *textBuffer, at int, s string) {
+	if len(s) == 1 { // a call would take longer
+		b.bytes()[at] = s[0]
+	} else {
+		copy(b.bytes()[at:], s)
+	}
+}
+
+// HasNoZero reports whether the string v has no zero byte, and charges for a look.
+func (h *Heap) HasNoZero(v Value) (bool, error) {
+	if v.ref.flags&flagNoZero != 0 {
+		return true, nil
+	}
+	if err := h.ChargeBytes(v.TextLen()); err != nil {
+		return false, err
+	}
+	return strings.IndexByte(v.AsText(), 0) < 0, nil
+}
+
+// ExtendText joins tail to a string that has no zero byte. [Heap.HasNoZero] does not
+// have to read the result, so a text that is built up with both takes linear time.
+func (h *Heap) ExtendText(head Value, tail []byte) (Value, error) {
+	b, err := h.appendText(head, borrow(tail), 0)
+	if err != nil {
+		return Value{}, err
+	}
+	if bytes.IndexByte(tail, 0) < 0 {
+		b.flags |= flagNoZero
+	}
+	return b.value(), nil
 }

@@ -102,6 +102,7 @@ func (c *Class) SetImage(h *Heap, image *ClassImage) error {
 		return ErrClassImage
 	}
 	c.members, c.base, c.attributes, c.constructor = image.Keys, image.Base, image.Attributes, int32(image.Constructor)
+	c.noIntKeys = c.hosted && !c.MayHaveIntegerKeys()
 	c.locked, c.methods = c.locked || image.Locked, make([]member, len(image.Methods))
 	entered := 0
 	enter := func(key Value, entry int64) {

@@ -51,6 +51,9 @@ var metamethodNames = [NumMetamethods]Value{
 func (which Metamethod) Name() Value { return metamethodNames[which] }
 
 func metamethodNamed(key Value) (Metamethod, bool) {
+	if name := key.Text(); name == "" || name[0] != '_' {
+		return 0, false
+	}
 	for which, name := range &metamethodNames {
 		if Identical(name, key) {
 			return Metamethod(which), true

@@ -119,7 +119,7 @@ func (h *Heap) NewTableLike(source Value, size int) (*Table, error) {
 func (a *Array) Slice(h *Heap, start, end int) (*Array, error) {
 	part, err := h.NewArrayLike(a.Value(), end-start)
 	if err == nil {
-		err = budget.Copy(&h.Budget, part.items, a.items[start:end])
+		err = h.copyItems(part.items, a.items[start:end])
 	}
 	if err == nil && a.flags&flagHasOrigin != 0 && (start > 0 || a.HasMoved()) {
 		moved := part.trackMoves(h)

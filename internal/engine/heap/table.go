@@ -154,7 +154,7 @@ func (t *Table) Field(name string) (Value, bool) {
 	if t.used == 0 {
 		return Value{}, false
 	}
-	if t.traits&isIndexed == 0 {
+	if t.traits&isIndexed == 0 && len(name) < budget.BytesPerStep {
 		bits := textBits(name)
 		n := t.Candidate(bits)
 		if t.RulesOut(n, bits) {

@@ -70,6 +70,14 @@ func (t *Table) copied() Table {
 
 // mainPosition returns the node at which the search for key starts.
 func (t *Table) mainPosition(key Value) int32 {
+	if key.IsLongText() {
+		return int32(HashText(key.AsText())) & t.mask
+	}
+	return t.plainPosition(key)
+}
+
+// plainPosition is mainPosition for any key but a long string. Go inlines it.
+func (t *Table) plainPosition(key Value) int32 {
 	hash := key.bits
 	if key.IsFloat() {
 		hash = uint64(truncate(key.AsFloat()))
@@ -85,11 +93,19 @@ func (t *Table) find(key Value) *Node {
 	if t.traits&isIndexed != 0 {
 		return t.findIndexed(key)
 	}
-	for n, length, compared := t.node(t.mainPosition(key)), 0, 0; ; n, length = t.node(n.next-1), length+1 {
+	at := t.plainPosition(key)
+	if key.IsLongText() {
+		at = t.mainPosition(key)
+	}
+	for n, length, compared := t.node(at), 0, 0; ; n, length = t.node(n.next-1), length+1 {
 		if n.key.bits == key.bits {
-			if n.key.ref == key.ref || sameText(n.key, key) {
+			if n.key.ref == key.ref {
 				return n
-			} else if key.Is(KindString) && n.key.Is(KindString) {
+			}
+			if key.Is(KindString) && n.key.Is(KindString) && (!key.IsLongText() || HashText(n.key.AsText()) == HashText(key.AsText())) {
+				if n.key.AsText() == key.AsText() {
+					return n
+				}
 				compared += key.TextLen()
 			}
 		}
@@ -104,11 +120,17 @@ func (t *Table) find(key Value) *Node {
 
 // place puts a new key where sq would, and returns how many links it followed.
 func (t *Table) place(key, value Value) (followed int) {
-	at, free := t.mainPosition(key), t.free
+	at, free := t.plainPosition(key), t.free
+	if key.IsLongText() {
+		at = t.mainPosition(key)
+	}
 	n := t.node(at)
 	if !n.key.IsNull() {
-		spare := t.node(free)
-		if before := t.mainPosition(n.key); before != at && at > free {
+		spare, before := t.node(free), t.plainPosition(n.key)
+		if n.key.IsLongText() {
+			before = t.mainPosition(n.key)
+		}
+		if before != at && at > free {
 			for ; t.all()[before].next != at+1; followed++ {
 				before = t.node(before).next - 1
 			}
@@ -229,12 +251,12 @@ func (t *Table) Candidate(bits uint64) *Node {
 }
 
 // RulesOut reports whether the candidate n for a string or integer proves that
-// the table lacks it.
+// the table lacks it. The string must be short.
 func (t *Table) RulesOut(n *Node, bits uint64) bool {
 	return n.key.bits != bits && n.next == 0 && t.traits&isIndexed == 0
 }
 
-// Lacks reports whether a short search proves that a string or integer is not
+// Lacks reports whether a short search proves that a short string or an integer is not
 // in the table.
 func (t *Table) Lacks(key Value) bool { return t.RulesOut(t.Candidate(key.bits), key.bits) }
 

@@ -81,13 +81,27 @@ func (h *Heap) literalShape(record ir.Record, consts []bytecode.Literal) (s *Sha
 			return nil, err
 		}
 	}
-	if s, err = h.NewShape(record.Room, keys...); err != nil {
+	return h.cacheShape(string(id), record.Room, keys...)
+}
+
+// LibraryShape returns the machine's one shape for an empty table that is given
+// these keys. The name stands for them, and starts with a letter.
+func (h *Heap) LibraryShape(name string, keys ...Value) (*Shape, error) {
+	if s := h.shapes[name]; s != nil {
+		return s, nil
+	}
+	return h.cacheShape(name, 0, keys...)
+}
+
+func (h *Heap) cacheShape(id string, room int, keys ...Value) (*Shape, error) {
+	s, err := h.NewShape(room, keys...)
+	if err != nil {
 		return nil, err
 	}
 	if h.shapes == nil || len(h.shapes) >= maxCached/16 {
 		h.shapes = make(map[string]*Shape)
 	}
-	h.shapes[string(id)] = s
+	h.shapes[id] = s
 	return s, nil
 }
 

@@ -4,6 +4,9 @@ package heap
 // hash, so most unequal strings are told apart without a load, and s += x can
 // fill the buffer's spare room while s goes on reading its own prefix.
 //
+// The hash of a short string is sq's. That takes too long to renew at each append,
+// so a long one has a cheaper hash, and a table asks for sq's when it needs it.
+//
 // The unsafe code here rests on these invariants. A buffer is one pointer-free
 // allocation: a textBuffer, then capacity bytes. The bytes that have been
 // filled never change again. No value is longer than that.
@@ -75,7 +78,13 @@ func (b *textBuffer) value() Value {
 // unhashed is value without the hash, for a string that will only be appended to.
 func (b *textBuffer) unhashed() Value { return Value{textMarker | uint64(b.filled)<<32, b.header()} }
 
-func textBits(s string) uint64 { return textMarker | uint64(len(s))<<32 | uint64(HashText(s)) }
+func textBits(s string) uint64 {
+	n := len(s)
+	if n >= budget.BytesPerStep {
+		return textMarker | uint64(n)<<32 | uint64(s[0])<<24 | uint64(s[n/2])<<16 | uint64(s[n-2])<<8 | uint64(s[n-1])
+	}
+	return textMarker | uint64(n)<<32 | uint64(HashText(s))
+}
 
 // HashText is the hash of a 64-bit sq, which decides the order of a table.
 // It samples at most 32 bytes, each widened as a signed char.
@@ -126,6 +135,9 @@ func (h *Heap) ShortString(s string) Value {
 	}
 	return copyText(s, 0)
 }
+
+// ShortStringFromBytes is [Heap.ShortString] for bytes.
+func (h *Heap) ShortStringFromBytes(b []byte) Value { return h.ShortString(borrow(b)) }
 
 // NewString returns a copy of s.
 func (h *Heap) NewString(s string) (Value, error) {
@@ -212,7 +224,7 @@ func (h *Heap) appendText(head Value, tail string, spare int) (*textBuffer, erro
 	b, start := head.buffer(), head.TextLen()
 	latest := b.flags&flagJoined != 0 && int(b.filled) == start
 	if latest && len(tail) <= int(b.capacity)-start {
-		b.filled += uint32(len(tail))
+		b.filled, b.flags = b.filled+uint32(len(tail)), b.flags&^flagNoZero
 		if len(tail) <= budget.BytesPerPoll {
 			copy(b.bytes()[start:], tail)
 		} else if err := h.fillText(b.bytes()[start:], tail); err != nil {
@@ -231,7 +243,7 @@ func (h *Heap) joinText(head, tail string, spare int) (*textBuffer, error) {
 	size := len(head) + len(tail)
 	capacity := size + spare
 	if capacity < budget.BytesPerStep {
-		capacity = (textHeaderSize+capacity+15)&^15 - textHeaderSize // Go rounds up anyway
+		capacity = roundedCapacity(capacity)
 	}
 	if err := h.Allocate(textHeaderSize + capacity); err != nil {
 		return nil, err
@@ -244,6 +256,9 @@ func (h *Heap) joinText(head, tail string, spare int) (*textBuffer, error) {
 	copy(b.bytes()[len(head):], tail)
 	return b, nil
 }
+
+// roundedCapacity adds the room that Go's allocator would waste.
+func roundedCapacity(capacity int) int { return (textHeaderSize+capacity+15)&^15 - textHeaderSize }
 
 // joinLongText is the copying of joinText, unless a context ends first.
 func (h *Heap) joinLongText(head, tail string, capacity int, flags objectFlags) (*textBuffer, error) {

@@ -60,6 +60,8 @@ const (
 	flagWatched
 	// flagHasOrigin marks tables and arrays that are copies of Go's data.
 	flagHasOrigin
+	// flagNoZero marks joined strings whose buffer is known to hold no zero byte.
+	flagNoZero
 )
 
 // ValueSize is the size of a value in bytes.
