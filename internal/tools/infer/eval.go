@@ -263,7 +263,7 @@ func (p *Project) result(f *File, c *syntax.Call) Value {
 	if target, ok := p.Required(f, c); ok {
 		return p.exports(target)
 	}
-	callee := p.ValueOf(f, c.Callee)
+	callee, receiver := p.calleeAndReceiver(f, c)
 	switch callee.Kind {
 	case Class:
 		return Value{Kind: Instance, Object: callee.Object, Guess: callee.Guess}
@@ -272,16 +272,26 @@ func (p *Project) result(f *File, c *syntax.Call) Value {
 		s := callee.File.scopeOf(callee.Function)
 		return p.returned(callee.File, s).guessIf(callee.Guess || p.mayBeOverridden(s.slot))
 	case Declared:
-		return p.declaredResult(f, c, callee.Decl).guessIf(callee.Guess)
+		return p.declaredResult(f, c, callee.Decl, receiver).guessIf(callee.Guess)
 	}
 	return Value{}
+}
+
+// calleeAndReceiver evaluates the a of a.b() once, or a chain of calls would take
+// twice as long with each link.
+func (p *Project) calleeAndReceiver(f *File, c *syntax.Call) (callee, receiver Value) {
+	if _, isMethod := c.Callee.(*syntax.Field); !isMethod {
+		return p.ValueOf(f, c.Callee), Value{}
+	}
+	m := p.Lookup(f, c.Callee)
+	return p.valueOfMatch(m), m.Owner
 }
 
 func (p *Project) mayBeOverridden(s *Slot) bool {
 	return s != nil && p.ownerOf(s).Kind != Root && len(p.named(s.Name)) > 1
 }
 
-func (p *Project) declaredResult(f *File, c *syntax.Call, d *decl.Decl) Value {
+func (p *Project) declaredResult(f *File, c *syntax.Call, d *decl.Decl, receiver Value) Value {
 	t, builtIn := p.Decls.Result(d), d.File == ""
 	if builtIn && (d.Name == "getroottable" || d.Name == "getconsttable") {
 		return Value{Kind: Root} // to a script that reads a name, they are alike
@@ -296,7 +306,6 @@ func (p *Project) declaredResult(f *File, c *syntax.Call, d *decl.Decl) Value {
 	if t == decl.Item {
 		return p.itemIn(f, field.X)
 	}
-	receiver := p.ValueOf(f, field.X)
 	return receiver.guessIf(d.Name == "filter" && receiver.Kind != Typed)
 }
 

@@ -53,7 +53,17 @@ type Match struct {
 	// Owner is the object in which it was sought, or for a global the root table.
 	Owner Value
 
-	value *Value // once it is asked for
+	value   *Value // once it is asked for
+	doubted *Match // likewise
+}
+
+// inDoubt returns m as a match that is not sure. That is shared too, since its
+// value is what ends an evaluation that depends on itself, as in a = a.slice(1).
+func (m *Match) inDoubt() *Match {
+	if m.doubted == nil {
+		m.doubted = &Match{Symbols: m.Symbols, Owner: m.Owner}
+	}
+	return m.doubted
 }
 
 // A query is a search for a member.
@@ -114,7 +124,7 @@ func (p *Project) free(f *File, pos source.Pos, name string) *Match {
 		// Whatever this is, a script must have given it the name, unless it is the host's.
 		return &Match{Owner: global.Owner, Absent: global.Absent && !this.Sure() && !p.isMemberOfAny(name) && !p.Decls.IsMember(name)}
 	case p.isMemberOfAny(name) || this.Sure():
-		return &Match{Symbols: global.Symbols, Owner: global.Owner}
+		return global.inDoubt()
 	}
 	return global
 }
