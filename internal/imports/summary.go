@@ -3,6 +3,7 @@ package imports
 import (
 	"bytes"
 	"strings"
+	"unicode"
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
@@ -39,11 +40,18 @@ func MayRequire(src []byte) bool {
 			break
 		}
 		// Most mentions are in comments, and a true one costs a compile.
-		if at += i + len(rare); bytes.HasSuffix(text[:at], []byte(requireName)) && mayBeCalled(text[at:]) {
+		if at += i + len(rare); bytes.HasSuffix(text[:at], []byte(requireName)) && mayBeGlobal(text[:at-len(requireName)]) && mayBeCalled(text[at:]) {
 			return true
 		}
 	}
 	return false
+}
+
+// mayBeGlobal reports whether a name that follows before may be a global, and is
+// not the member of an object that has a name, as in mod.require.
+func mayBeGlobal(before []byte) bool {
+	owner, isMember := bytes.CutSuffix(before, []byte("."))
+	return !isMember || len(owner) == 0 || bytes.HasSuffix(owner, []byte("this")) || !unicode.IsLetter(rune(owner[len(owner)-1]))
 }
 
 // mayBeCalled reports whether rest, which follows a name, may start with its arguments.

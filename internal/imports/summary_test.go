@@ -17,6 +17,9 @@ func TestMayRequireMissesNoCall(t *testing.T) {
 		`(require)("a")`:                      true,
 		"// as required\nrequire(\"a\")":      true,
 		"// we require a table, as required":  false,
+		`(this).require("a")`:                 true,
+		"// see mod.\nrequire(\"a\")":         true,
+		`mod.require("a")`:                    false,
 		`acquire("a")`:                        false,
 		"local x = 1 // the last one require": false,
 	} {
