@@ -121,7 +121,7 @@ func (c *compilation) run() {
 	}
 	c.fault = faultIn(err)
 	if c.fault != nil && c.parser.FailedAfter32() && c.parsesAs31() {
-		c.fault.Message += " (if this was written for Squirrel 3.1 or older, use --dialect 3.1)"
+		c.fault.Message += syntax.Hint31
 	}
 	if c.opts.Constants != nil {
 		define(c.opts.Constants, c.generator.Definitions(), c.config.Meter)

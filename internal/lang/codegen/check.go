@@ -11,8 +11,14 @@ import (
 
 // Check returns, in order, all that keeps f from compiling: its syntax errors,
 // and faults such as a break outside a loop. It looks for the latter only in the
-// top-level statements that have none of the former.
+// top-level statements that have none of the former. A script that is only in the
+// wrong dialect gets one error, which says so.
 func Check(f *syntax.File) []*source.Error {
+	if f.Needs31() {
+		first := *f.Errors[0]
+		first.Message += syntax.Hint31
+		return []*source.Error{&first}
+	}
 	faults := slices.Clone(f.Errors)
 	log := new(source.Log)
 	err := source.Catch(func() {

@@ -27,9 +27,10 @@ type File struct {
 	Names       int // how many [Name] nodes there are
 	This, Vargv *scanner.Symbol
 
-	blank *scanner.Symbol // the name that is missing
-	lines []source.Pos    // where each starts
-	halts []source.Pos    // the tokens that were refused, reported or not
+	blank  *scanner.Symbol // the name that is missing
+	lines  []source.Pos    // where each starts
+	halts  []source.Pos    // the tokens that were refused, reported or not
+	used32 bool            // 3.1 would have read something differently
 }
 
 // A Token is a word of a [File].
@@ -59,8 +60,21 @@ func Parse(src []byte, config Config) *File {
 		log.Errors = append(slices.DeleteFunc(log.Errors, func(e *source.Error) bool { return e.Incomplete }), nul)
 	}
 	slices.SortStableFunc(log.Errors, func(a, b *source.Error) int { return cmp.Compare(a.Pos, b.Pos) })
-	f.Comments, f.Errors, f.Names = log.Comments, log.Errors, int(p.serial)
+	f.Comments, f.Errors, f.Names, f.used32 = log.Comments, log.Errors, int(p.serial), p.used32
 	return f
+}
+
+// Hint31 ends the message of an error that the grammar of 3.1 does not have.
+const Hint31 = " (if this was written for Squirrel 3.1 or older, use --dialect 3.1)"
+
+// Needs31 reports whether f has errors, and the grammar of 3.1 finds none in it.
+func (f *File) Needs31() bool {
+	if len(f.Errors) == 0 || !f.used32 {
+		return false
+	}
+	config := f.Config
+	config.Release31 = true
+	return len(Parse(f.Source, config).Errors) == 0
 }
 
 // CutAtNUL returns a file's text up to its first NUL, and an error if more than

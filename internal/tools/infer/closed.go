@@ -30,9 +30,17 @@ func (p *Project) isStray(name string) bool {
 }
 
 // isInHeir reports whether v is the this of a method, and a class that may be
-// derived from its own has the name.
+// derived from its own has the name, or may get it by a computed key.
 func (p *Project) isInHeir(v Value, name string) bool {
-	return v.This && slices.ContainsFunc(p.named(name), func(s *Slot) bool {
+	if !v.This {
+		return false
+	}
+	for o := range p.opened().objects {
+		if p.inherits(objectValue(o), v.Object) {
+			return true
+		}
+	}
+	return slices.ContainsFunc(p.named(name), func(s *Slot) bool {
 		if !defines(s) {
 			return false
 		}

@@ -45,8 +45,14 @@ func (p *pass) trustsAbsence(e syntax.Expr) bool {
 		return false
 	}
 	meant := p.meant(e, infer.Value{})
-	return isSlip(name.Name, meant) && (p.project.Decls.Global(meant) == nil || isAnagram(name.Name, meant))
+	return isSlip(name.Name, meant) && (isAnagram(name.Name, meant) || p.project.Decls.Global(meant) == nil && !isSibling(name.Name, meant))
 }
+
+// isSibling reports whether two names that are one slip apart look like a pair of
+// constants or classes, such as STAGE_SETUP and STATE_SETUP.
+func isSibling(a, b string) bool { return len(a) == len(b) && isCapitalized(a) }
+
+func isCapitalized(name string) bool { return name != "" && 'A' <= name[0] && name[0] <= 'Z' }
 
 func isAnagram(a, b string) bool {
 	return slices.Equal(slices.Sorted(slices.Values([]byte(a))), slices.Sorted(slices.Values([]byte(b))))

@@ -74,6 +74,33 @@ func TestMessagesAreText(t *testing.T) {
 	}
 }
 
+func TestOlderDialectIsOneError(t *testing.T) {
+	const block = "print(1)\n{\n\tprint(2)\n}\n"
+	got := alone([]byte(block + block))
+	if len(got) != 1 || !strings.HasSuffix(got[0].Message, "use --dialect 3.1)") {
+		t.Errorf("got %v, want one error that names the option", got)
+	}
+	got = alone([]byte(block + block + "local = 1"))
+	if len(got) < 2 || strings.Contains(got[0].Message, "dialect") {
+		t.Errorf("got %v, want each error, since 3.1 refuses the script too", got)
+	}
+}
+
+// The allocations stand for the work, which must not multiply with each line or link.
+func TestWorkGrowsWithTheScript(t *testing.T) {
+	for name, script := range map[string]func(n int) string{
+		"a global that is made from itself": func(n int) string {
+			return "list <- []; class A { list = 1 }\n" + strings.Repeat("print(function() { list = list.slice(1); list.top() })\n", n)
+		},
+		"a chain of calls": func(n int) string { return "local a = []; a" + strings.Repeat(".sort().reverse()", 2*n) + ".len()" },
+	} {
+		work := func(n int) float64 { return testing.AllocsPerRun(1, func() { alone([]byte(script(n))) }) }
+		if short, long := work(1), work(4); long > 16*short {
+			t.Errorf("%s: %v allocations, and %v for four times as much", name, short, long)
+		}
+	}
+}
+
 func FuzzVet(f *testing.F) {
 	paths, _ := filepath.Glob("testdata/game/*.nut")
 	for _, path := range paths {

@@ -21,3 +21,7 @@ class Proxy { function _get(key) { return key } }
 print(Proxy().any)
 function mark(thing) { thing.marked <- true }
 print(config.marked)
+
+class Stream { function read() { return this.position } }
+class Reader extends Stream {}
+foreach (key, value in { position = 0 }) Reader[key] <- value
