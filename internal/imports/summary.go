@@ -40,7 +40,10 @@ func MayRequire(src []byte) bool {
 			break
 		}
 		// Most mentions are in comments, and a true one costs a compile.
-		if at += i + len(rare); bytes.HasSuffix(text[:at], []byte(requireName)) && mayBeGlobal(text[:at-len(requireName)]) && mayBeCalled(text[at:]) {
+		at += i + len(rare)
+		before, isName := bytes.CutSuffix(text[:at], []byte(requireName))
+		isKey := bytes.HasSuffix(before, []byte(`"`)) && bytes.HasPrefix(text[at:], []byte(`"`)) // as in this["require"]
+		if isName && (isKey || mayBeGlobal(before) && mayBeCalled(text[at:])) {
 			return true
 		}
 	}
@@ -56,7 +59,7 @@ func mayBeGlobal(before []byte) bool {
 
 // mayBeCalled reports whether rest, which follows a name, may start with its arguments.
 func mayBeCalled(rest []byte) bool {
-	const starts = `(/#")` // a comment may come between, or the end of this["require"] or (require)
+	const starts = "(/#)" // a comment may come between, or the end of (require)
 	rest = bytes.TrimLeft(rest, " \t\r\n")
 	return len(rest) > 0 && strings.IndexByte(starts, rest[0]) >= 0
 }

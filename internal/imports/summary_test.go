@@ -20,6 +20,7 @@ func TestMayRequireMissesNoCall(t *testing.T) {
 		`(this).require("a")`:                 true,
 		"// see mod.\nrequire(\"a\")":         true,
 		`mod.require("a")`:                    false,
+		`print("we require " + 1)`:            false,
 		`acquire("a")`:                        false,
 		"local x = 1 // the last one require": false,
 	} {
