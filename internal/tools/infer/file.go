@@ -37,7 +37,7 @@ type File struct {
 	reached      []string        // the x of each ::x and this.x, which may be globals as free names are
 	holders      map[string]bool // the globals that are expected to have members
 	extended     map[string]bool // those of them that are base classes
-	probed       map[string]bool // the names that "in" or rawin asks for
+	probed       map[string]bool // the names that "in" or rawin asks for, or import may define
 	passed       map[string]bool // the names of slots whose value is handed on
 	passedLocals map[*resolve.Binding]bool
 

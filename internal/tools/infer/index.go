@@ -227,6 +227,10 @@ func (x *indexer) call(c *syntax.Call) {
 		if name, ok := StringOf(c.Args[0]); ok {
 			x.probed[name] = true
 		}
+	case "import": // a host's, which makes the global that it is told to
+		if name, ok := StringOf(c.Args[min(1, len(c.Args)-1)]); ok {
+			x.probed[name] = true
+		}
 	case "call", "acall", "pcall", "pacall":
 		x.pass(receiver)
 	case "bindenv":

@@ -94,7 +94,11 @@ func (p *Project) Lookup(f *File, e syntax.Expr) *Match {
 		return &Match{}
 	}
 	if this, ok := object.(*syntax.Name); ok && this.Symbol == f.This {
-		return p.free(f, this.Pos(), name) // this.x falls back to the root table too
+		m := p.free(f, this.Pos(), name) // this.x falls back to the root table too
+		if m.Absent && m.Owner.Kind == Root && f.scopeAt(this.Pos()).function != nil && p.isMemberOfAny(name) {
+			return &Match{Owner: m.Owner} // a method that calls a global function lends it its this
+		}
+		return m
 	}
 	return p.member(f, p.ValueOf(f, object), name)
 }

@@ -19,3 +19,9 @@ class Button extends Widget {
 class Mystery extends world.pause() </ /> {
 	function f() { return anything }
 }
+
+function describeTown() { return this.townName + this.twonName } // want unknown-name: 'twonName'
+class Town { townName = ""; function describe() { return describeTown() } }
+function import(library, name) {}
+import("queue.heap", "Heap")
+print(Heap())
