@@ -41,9 +41,11 @@ func allEngines() []engine {
 	return []engine{
 		{name: referenceName, command: os.Getenv("SQ_REFERENCE"), extension: ".nut"},
 		{name: filbertName, moduleDir: "..", pkg: filbert, extension: ".nut", colour: "#d55e00"},
+		{name: "filbert-no-jit", moduleDir: "..", pkg: filbert, flags: []string{"--no-jit"}, extension: ".nut", colour: "#e69f00"},
 		{name: "filbert-bytecode", moduleDir: "..", pkg: filbert, extension: ".cnut"},
 		{name: "filbert-limits", moduleDir: "..", pkg: filbert, flags: limits, extension: ".nut"},
 		{name: "lua5.4", command: "lua5.4", extension: ".lua", portDirs: []string{"lua"}, colour: "#777777"},
+		{name: "luajit", command: "luajit", extension: ".lua", portDirs: []string{"lua5.1", "lua"}, colour: "#222222"},
 		{name: "gopher-lua", pkg: "./runners/gopher-lua", extension: ".lua", portDirs: []string{"lua5.1", "lua"}, goPeer: true, colour: "#0072b2"},
 		{name: "goja", pkg: "./runners/goja", extension: ".js", portDirs: []string{"js"}, goPeer: true, colour: "#009e73"},
 		{name: "tengo", pkg: "./runners/tengo", extension: ".tengo", portDirs: []string{"tengo"}, goPeer: true, colour: "#cc79a7"},

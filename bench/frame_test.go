@@ -112,7 +112,11 @@ type worldMaker struct {
 }
 
 func worldMakers() []worldMaker {
-	return []worldMaker{{"filbert", filbertWorld}, {"gopher-lua", luaWorld}}
+	return []worldMaker{
+		{"filbert", func(tb testing.TB, n int, threads bool) world { return filbertWorld(tb, n, threads) }},
+		{"filbert-jit", func(tb testing.TB, n int, threads bool) world { return filbertWorld(tb, n, threads, vm.WithJIT()) }},
+		{"gopher-lua", luaWorld},
+	}
 }
 
 func mustWork(tb testing.TB, err error) {
@@ -122,8 +126,8 @@ func mustWork(tb testing.TB, err error) {
 	}
 }
 
-func filbertWorld(tb testing.TB, n int, threads bool) world {
-	m := vm.New(vm.WithDouble()) // gopher-lua's floats
+func filbertWorld(tb testing.TB, n int, threads bool, options ...vm.Option) world {
+	m := vm.New(append(options, vm.WithDouble())...) // gopher-lua's floats
 	_, err := m.LoadString("frame.nut", frameSquirrel).Call()
 	mustWork(tb, err)
 	entities, updates, lives := make([]object.Value, n), make([]vm.Function, n), make([]*vm.Thread, n)
