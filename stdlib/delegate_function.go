@@ -3,11 +3,13 @@ package stdlib
 import "github.com/filbert-vm/filbert/internal/engine"
 
 var functionDelegate = delegate(
-	anyEnv(builtin("call", -1, "c", (*engine.Thread).Forward)),
+	intrinsic(engine.IntrinsicCall, anyEnv(builtin("call", -1, "c", (*engine.Thread).Forward))),
 	anyEnv(builtin("pcall", -1, "c", func(t *engine.Thread) (engine.Value, error) { return apply(t, t.Args()[1:], false) })),
 	anyEnv(builtin("acall", 2, "ca", func(t *engine.Thread) (engine.Value, error) { return apply(t, t.Arg(1).Array().Items(), true) })),
 	anyEnv(builtin("pacall", 2, "ca", func(t *engine.Thread) (engine.Value, error) { return apply(t, t.Arg(1).Array().Items(), false) })),
-	quick(quickBind, builtin("bindenv", 2, "c x|y|t", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Bind(t.Arg(0), t.Arg(1)) })),
+	intrinsic(engine.IntrinsicBind, quick(quickBind, builtin("bindenv", 2, "c x|y|t", func(t *engine.Thread) (engine.Value, error) {
+		return t.Machine().Bind(t.Arg(0), t.Arg(1))
+	}))),
 	builtin("getinfos", 1, "c", functionInfos),
 	builtin("getroot", 1, "c", functionGetRoot),
 	builtin("setroot", 2, "ct", functionSetRoot),

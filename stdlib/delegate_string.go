@@ -24,7 +24,7 @@ var stringDelegate = delegate(
 	lenMethod("s"),
 	quick(quickTextToInteger, builtin("tointeger", -1, "sn", stringToInteger)),
 	builtin("tofloat", 1, "s", stringToFloat),
-	quick(quickSlice, builtin("slice", -1, "snn", stringSlice)),
+	intrinsic(engine.IntrinsicSlice, quick(quickSlice, builtin("slice", -1, "snn", stringSlice))),
 	quick(quickFind, builtin("find", -2, "ssn", stringFind)),
 	builtin("tolower", -1, "snn", func(t *engine.Thread) (engine.Value, error) { return flipCase(t, 'A') }),
 	builtin("toupper", -1, "snn", func(t *engine.Thread) (engine.Value, error) { return flipCase(t, 'a') }),

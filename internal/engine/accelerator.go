@@ -25,6 +25,8 @@ const (
 	FrameSize = frameSize
 	TrapSize  = trapSize
 
+	FrameEntry     = int64(frameEntry)
+	FrameRelayed   = int64(frameRelay | frameReports)
 	FrameMeta      = int64(frameMeta)
 	FrameGenerator = int64(frameGenerator)
 	FrameCaptured  = int64(frameCaptured)
@@ -62,11 +64,19 @@ func (m *Machine) Register(r ir.Reg) *Value { return m.thread.frame.regs.Plus(in
 // Step runs the next instruction on the general path.
 func (m *Machine) Step() error { return m.thread.step(m.advance()) }
 
+// StepAt is MoveTo and then Step, but leaves SlowPaths to the caller.
+func (m *Machine) StepAt(pc *ir.Word) error {
+	m.thread.frame.pc = pc.Next()
+	return generalForms[pc.Opcode](m.thread, pc)
+}
+
 // Checkpoint is for when the fuel has run out.
 func (m *Machine) Checkpoint() error { return m.checkpoint() }
 
 // Builtin returns a method of the default delegate of a kind.
 func (m *Machine) Builtin(kind heap.Kind, name Value) (Value, bool) { return m.builtin(kind, name) }
 
-// Accepts reports whether a call with these arguments gets as far as n.Func.
-func (n *Native) Accepts(args []Value) bool { return n.check(args) == nil }
+// Accepts reports whether n.Func is sure to be given these arguments as they are.
+func (n *Native) Accepts(args *Value, count int) bool {
+	return n.takes(count) && !n.refuses(args, count) && len(n.Types) <= packedTypes
+}

@@ -45,9 +45,14 @@ func (f *frame) generator() *Generator { return heap.Cast[Generator](f.kept.Valu
 // makeGenerator returns a generator from the frame that has just been entered.
 func (t *Thread) makeGenerator() error {
 	fn := t.frame.closure.Fn
-	t.m.Note(generatorSize + fn.Size*heap.ValueSize)
-	g := &Generator{Header: heap.NewHeader(heap.KindGenerator), regs: make([]Value, 0, fn.Size)}
+	g := t.m.NewGenerator(fn)
 	return t.yield(g, len(fn.Proto.Params), g.Value())
+}
+
+// NewGenerator returns one that has room for a call of fn, but no call yet.
+func (m *Machine) NewGenerator(fn *heap.Function) *Generator {
+	m.Note(generatorSize + fn.Size*heap.ValueSize)
+	return &Generator{Header: heap.NewHeader(heap.KindGenerator), regs: make([]Value, 0, fn.Size)}
 }
 
 func (t *Thread) yieldOp(in *ir.Word) error {

@@ -60,6 +60,9 @@ const (
 	IntrinsicFloor
 	IntrinsicCeil
 	IntrinsicToChar
+	IntrinsicSlice // of a string
+	IntrinsicCall  // of a function
+	IntrinsicBind
 	IntrinsicType
 	IntrinsicPop
 	IntrinsicTop

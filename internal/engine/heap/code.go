@@ -2,7 +2,11 @@ package heap
 
 // What machine code needs to know of the heap, beyond the fields of its objects.
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+)
 
 // Code is a machine's compiled code. It is a cache: it may hold objects, and assume
 // things of them, but no script is to notice.
@@ -32,6 +36,10 @@ const (
 
 	TraitRecord, TraitIndexed, TraitLongKeys = int64(isRecord), int64(isIndexed), int64(hasLongKeys)
 
+	FlagShared, FlagJoined = int64(flagShared), int64(flagJoined)
+
+	ChainRoom, MinGrowingText, MaxWord, NumWords = chainRoom, minGrowingText, maxWord, numWords
+
 	TextOffset = int32(textHeaderSize)
 	MemberSize = memberSize
 	KeptItems  = keptItems
@@ -39,6 +47,9 @@ const (
 
 // Address returns v's pointer as a number.
 func (v Value) Address() uintptr { return v.address() }
+
+// TextBuffer is the start of a string's allocation.
+type TextBuffer = textBuffer
 
 // Chars returns the first of the 256 strings of one byte.
 func Chars() *Value { return &chars[0] }
@@ -49,6 +60,18 @@ func (t *Table) Shape() *Shape {
 		return nil
 	}
 	return t.extra.shape
+}
+
+// PlanClone returns the shape of a record's clones, and the steps that each takes. The
+// shape is nil before the first clone, or if they are no records.
+func (t *Table) PlanClone() (shape *Shape, steps int64) {
+	return t.extra.shape.cloned, int64((tableSize + t.capacity()*nodeSize) / budget.BytesPerStep)
+}
+
+// NewJoinedText returns an empty buffer for [Heap.Concat], of size bytes with its header.
+func (h *Heap) NewJoinedText(size int) *Header {
+	h.Note(size)
+	return newBuffer(0, size-textHeaderSize, flagJoined).header()
 }
 
 // Nodes returns the first of the nodes that the shape's records share.

@@ -96,6 +96,17 @@ func TestStopsAtTheSamePlace(t *testing.T) {
 	for depth := range 8 {
 		check(t, file, engine.Config{MaxSteps: 1000, MaxDepth: 2 + depth})
 	}
+	file = compile(t, `
+		class Vec { x = 0; constructor(v) { x = v } function _add(o) { return Vec(x + o.x) } }
+		for (local i = 0, kept, sum = Vec(0); ; i++) {
+			sum = sum + Vec(i) + clone sum
+			kept = { next = kept, name = "n" + i, room = blob(900),
+				f = @() [i, i][1] }
+			print(kept.f() % 10)
+		}`, bytecode.Model{})
+	for memory := int64(800_000); memory < 801_200; memory += 151 {
+		check(t, file, engine.Config{MaxMemory: memory})
+	}
 }
 
 // checkDamaged runs a file whose instructions have been changed at random. Such

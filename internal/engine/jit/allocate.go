@@ -7,7 +7,6 @@ package jit
 import (
 	"unsafe"
 
-	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/engine/ir"
 	"github.com/filbert-vm/filbert/internal/engine/jit/lir"
@@ -46,24 +45,28 @@ func (t *trace) pool(key poolKey, create func() *heap.Header) *pool {
 		p.top, p.end = addressOf(&p.items[1]), addressOf(&p.items[len(p.items)-1])
 		p.bytes, p.steps = t.m.Uncounted(func() { p.items[0] = create() })
 		t.compiler.pools[key] = p
-		t.compiler.grow(int(unsafe.Sizeof(*p)) + maxBatch*int(p.bytes))
+		t.compiler.grow(int(unsafe.Sizeof(*p)) + minBatch*int(p.bytes))
 	}
 	return p
 }
 
-func (p *pool) refill(m *engine.Machine) {
-	m.Uncounted(func() {
+func (c *Compiler) refill(p *pool) {
+	c.m.Uncounted(func() {
 		for i := int(p.top-addressOf(&p.items[0])) / wordSize; i < p.batch; i++ {
 			p.items[i] = p.create()
 		}
 	})
-	p.top, p.batch = addressOf(&p.items[p.batch]), min(2*p.batch, maxBatch)
+	p.top = addressOf(&p.items[p.batch])
+	if more := p.batch * int(p.bytes); p.batch < maxBatch && int64(c.size+more) <= c.limit() {
+		p.batch, c.size = 2*p.batch, c.size+more
+	}
 }
 
 // needObjects guards that a pool has so many, which are at most minBatch.
 func (t *trace) needObjects(p *pool, count int) {
 	t.Move(lir.T0, pointer(p))
-	empty := t.addExit(&exit{place: t.place, reason: toRefill, pool: p})
+	c := t.compiler
+	empty := t.addExit(&exit{place: t.place, reason: toRefill, refill: func() { c.refill(p) }})
 	t.BranchMem(t.at(lir.T0, poolTop), lir.Below, t.addressOf(lir.T1, t.at(lir.T0, poolItems).Plus(int32(count*wordSize))), empty)
 }
 
@@ -85,6 +88,11 @@ func (t *trace) take(r lir.Reg, p *pool) lir.Reg {
 	t.pay(p.steps)
 	t.AddMem(t.ofMachine(lir.T1, machineCredit), -p.bytes)
 	t.Move(lir.T1, pointer(p))
+	return t.pop(r)
+}
+
+// pop puts an object from the pool in T1 in r. It uses T0.
+func (t *trace) pop(r lir.Reg) lir.Reg {
 	t.Load(lir.T0, t.at(lir.T1, poolTop))
 	t.Binary(lir.Sub, lir.T0, lir.T0, lir.Imm(wordSize))
 	t.Store(t.at(lir.T1, poolTop), lir.In(lir.T0))
@@ -178,4 +186,45 @@ func (t *trace) newContainer() {
 	t.needObject(p)
 	t.define(a, f, t.take(t.target(general, a), p))
 	t.born(a, p)
+}
+
+// cloneObject translates clone for a record or an instance that has no _cloned.
+func (t *trace) cloneObject(x operand) {
+	var p *pool
+	var known fact
+	var first, count int32
+	var steps int64
+	switch kind := t.guardKind(x); {
+	case t.generic():
+	case kind == heap.KindInstance:
+		if class := t.guardClass(x); class != nil && !x.seen.IsHosted() && !class.Has(heap.MetaCloned) && class.NumFields() <= maxPooled {
+			p, known = t.instancePool(class), t.known(x)
+			first, count = instanceField(lir.None, 0).Offset, int32(class.NumFields())
+		}
+	case kind == heap.KindTable && x.seen.AsTable().Shape() != nil:
+		record := x.seen.AsTable()
+		shape, cost := record.PlanClone()
+		if shape == nil && t.misses == 0 { // the first clone makes it
+			t.retry()
+			return
+		} else if t.guardShape(t.table(x), constant(heap.Value{})); shape == nil || record.Len() == 0 {
+			break
+		}
+		t.BranchMem(t.at(t.reg(x), tableDelegate), lir.NotEqual, lir.Imm(0), t.slowPath())
+		p, known = t.recordPool(shape), fact{ofLayout, kind, addressOf(shape.Nodes())}
+		first, count, steps = int32(addressOf(&record.Values()[0])-addressOf(record)), int32(record.Len()), cost-p.steps
+	}
+	if p == nil {
+		t.step()
+		return
+	}
+	t.needFuel(steps)
+	t.needObject(p)
+	t.pay(steps)
+	from, twin := t.reg(x), t.take(t.scratch(), p)
+	for i := range count {
+		t.copyValue(lir.Mem{Base: twin, Offset: first + i*valueSize}, lir.Mem{Base: from, Offset: first + i*valueSize})
+	}
+	t.define(t.slot(t.in.A), known, twin)
+	t.born(t.slot(t.in.A), p)
 }

@@ -52,7 +52,9 @@ func (t *trace) wrap(r lir.Reg) {
 
 func (t *trace) arith(x, y operand) {
 	op, a := t.in.Operator, t.slot(t.in.A)
-	if !x.seen.IsNumber() {
+	if op == ir.Plus && t.guardKind(x) == heap.KindString {
+		t.concat(x, y)
+	} else if !x.seen.IsNumber() {
 		t.metamethod(op, x, y)
 	} else if t.guardKind(x); !y.seen.IsNumber() {
 		t.guardKind(y)

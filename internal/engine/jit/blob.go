@@ -33,11 +33,7 @@ func (t *trace) blobByte(obj, k operand, which heap.Metamethod) (b lir.Mem, ok b
 	}
 	t.guardKind(k)
 	index, class := t.reg(k), t.blob(obj)
-	if class == nil || class.MayHaveIntegerKeys() {
-		return b, false
-	}
-	fn, _ := class.Metamethod(which)
-	if !fn.Is(heap.KindNative) || engine.NativeOf(fn).Intrinsic != engine.IntrinsicGetByte+engine.Intrinsic(which-heap.MetaGet) {
+	if !keeps(class, which, engine.IntrinsicGetByte+engine.Intrinsic(which-heap.MetaGet)) {
 		return b, false
 	}
 	t.needFuel(1)
@@ -119,4 +115,53 @@ func (t *trace) writeNumber(a slot, value, format operand) {
 	t.Store(t.at(lir.T3, blobLength), lir.In(lir.T1))
 	t.Bind(inside)
 	t.assign(a, constant(heap.Value{}))
+}
+
+// forEachByte is a turn of a foreach over a blob, whose position is the last index. It
+// takes the steps of _nexti and _get.
+func (t *trace) forEachByte(obj, position operand) {
+	if !isBlob(obj.seen) {
+		t.guardClass(obj)
+		t.step()
+		return
+	}
+	index, value := t.scratch(), loaded{fact: kindFact(heap.KindInt), bits: t.scratch()}
+	if position.seen.IsInt() {
+		t.Binary(lir.Add, index, t.reg(position), lir.Imm(1))
+	} else {
+		t.Move(index, lir.Imm(0))
+	}
+	class := t.blob(obj)
+	if !keeps(class, heap.MetaNextIndex, engine.IntrinsicNextByte) || !keeps(class, heap.MetaGet, engine.IntrinsicGetByte) {
+		t.step()
+		return
+	}
+	t.needFuel(2)
+	inside, length := t.NewLabel(), t.at(lir.T3, blobLength)
+	if position.seen.IsInt() {
+		t.BranchMem(length, lir.Above, lir.In(index), inside)
+		t.BranchMem(length, lir.NotEqual, lir.In(index), t.slowPath())
+		t.pay(1)
+		t.Jump(t.edge(int(t.in.Target)))
+	} else {
+		t.BranchMem(length, lir.Equal, lir.Imm(0), t.slowPath())
+	}
+	t.Bind(inside)
+	t.pay(2)
+	t.Load(lir.T3, t.at(lir.T3, blobBytes))
+	t.Load(value.bits, lir.Mem{Base: lir.T3, Index: index, Type: lir.U8})
+	key := t.slot(t.in.D)
+	t.put(key+1, value)
+	t.define(key+2, kindFact(heap.KindInt), index)
+	t.assign(key, operand{at: key + 2})
+	t.index += 2
+}
+
+// keeps reports whether a class, which may be nil, leaves a blob's bytes to the library's metamethod.
+func keeps(class *heap.Class, which heap.Metamethod, intrinsic engine.Intrinsic) bool {
+	if class == nil || class.MayHaveIntegerKeys() {
+		return false
+	}
+	fn, _ := class.Metamethod(which)
+	return fn.Is(heap.KindNative) && engine.NativeOf(fn).Intrinsic == intrinsic
 }

@@ -21,11 +21,11 @@ func (t *trace) argument(i int32) operand {
 
 func (t *trace) callNative() {
 	fn := engine.NativeOf(t.b().seen)
-	if fn.Intrinsic == engine.NoIntrinsic || t.in.X == 0 || t.in.X > 3 {
+	if fn.Intrinsic == engine.NoIntrinsic || t.in.X == 0 || t.in.X > 3 && fn.Intrinsic != engine.IntrinsicCall {
 		t.step()
 		return
 	}
-	if fn.Intrinsic == engine.IntrinsicWakeUp || fn.Intrinsic == engine.IntrinsicSuspend {
+	if fn.Intrinsic == engine.IntrinsicWakeUp || fn.Intrinsic == engine.IntrinsicSuspend || fn.Intrinsic == engine.IntrinsicCall {
 		t.surface()
 	}
 	t.guardSame(t.b())
@@ -34,7 +34,7 @@ func (t *trace) callNative() {
 			t.guardKind(t.argument(i))
 		}
 	}
-	if !fn.Accepts(t.m.Register(t.in.C).Span(int(t.in.X))) {
+	if !fn.Accepts(t.m.Register(t.in.C), int(t.in.X)) {
 		t.step()
 		return
 	}
@@ -44,6 +44,8 @@ func (t *trace) callNative() {
 		t.wake(t.b(), this, t.argument(1))
 	case engine.IntrinsicSuspend:
 		t.suspend(last)
+	case engine.IntrinsicCall:
+		t.forward(t.b(), this, last)
 	default:
 		t.intrinsic(fn.Intrinsic, t.slot(t.in.A), this, last)
 		t.pay(1)
@@ -62,6 +64,10 @@ func (t *trace) intrinsic(which engine.Intrinsic, a slot, this, last operand) {
 		t.assign(a, this)
 	case engine.IntrinsicPop, engine.IntrinsicTop:
 		t.lastItem(a, this, which == engine.IntrinsicPop)
+	case engine.IntrinsicSlice:
+		t.slice(a, this, t.argument(1), t.argument(2))
+	case engine.IntrinsicBind:
+		t.bind(a, this, last)
 	case engine.IntrinsicRawIn:
 		t.defineOutcome(t.exists(this, last))
 	case engine.IntrinsicRawGet:

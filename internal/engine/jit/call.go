@@ -18,6 +18,8 @@ func (t *trace) callValue() {
 		t.construct(t.b())
 	case kind != heap.KindClosure:
 		t.step()
+	case t.b().seen.AsClosure().Fn.Proto.Generator && !t.generic():
+		t.newGenerator(t.b())
 	case t.in.Op == ir.OpTailCall:
 		t.tailCall()
 	case t.generic():
@@ -95,7 +97,7 @@ func (t *trace) guardFunction(o operand) lir.Operand {
 }
 
 func (t *trace) needRoom(p plan) {
-	t.needFrame()
+	t.needFrames(1)
 	t.needSlots(p.base + slot(p.fn.size()))
 	t.Store(t.ofFrame(1, frameClosure), p.closure) // nothing sees a frame above the top one
 }
@@ -137,11 +139,12 @@ func (t *trace) enterAt(want call, index int) {
 	want.depth = t.call.depth + 1
 	if inlined := t.compiler.inline(want); inlined != nil {
 		t.place = place{inlined, index}
-	} else {
-		t.place = place{&want, index}
-		t.surface()
+		t.charge(want.fn.source.Cost)
+		return
 	}
-	t.charge(want.fn.source.Cost)
+	t.place = place{&want, index}
+	t.surface()
+	t.chargeTurn(want.fn.source.Cost)
 }
 
 // anyClosure has the guards for entering whatever closure is called, as it is,
@@ -156,6 +159,7 @@ func (t *trace) anyClosure(base slot) lir.Reg {
 	t.BranchMem(t.at(lir.Thread, threadStackEnd), lir.Below, lir.In(lir.T1), t.slowPath())
 	t.Load(lir.T2, t.at(lir.T3, functionCost))
 	t.Branch(lir.Fuel, lir.NotGreater, lir.In(lir.T2), t.slowPath())
+	t.Emit(lir.Instr{Op: lir.Yield, To: t.slowPath()})
 	return closure
 }
 
@@ -170,7 +174,7 @@ func (t *trace) startAny(closure lir.Reg) {
 
 func (t *trace) callAny() {
 	t.surface()
-	t.needFrame()
+	t.needFrames(1)
 	base := t.slot(t.in.C)
 	closure := t.anyClosure(base)
 	t.writeFrame(&call{returnsTo: t.next(), result: t.in.A, base: base, depth: 1})
@@ -222,7 +226,38 @@ func (t *trace) tailCall() {
 	if t.place = (place{inlined, 0}); inlined == nil {
 		t.call = &p.fn.root
 	}
-	t.charge(p.fn.source.Cost)
+	t.chargeTurn(p.fn.source.Cost)
+}
+
+// forward is fn.call(...), in a call that is not inlined. The native function keeps a
+// frame below the callee's.
+func (t *trace) forward(native, fn, last operand) {
+	const maxRuns = 200 // below any limit on nesting
+	if t.in.X < 2 || t.in.X > maxArguments || fn.kind() != heap.KindClosure || t.generic() {
+		t.step()
+		return
+	} else if t.guardKind(last) == heap.KindClosure { // which makes it a tail call
+		t.step()
+		return
+	}
+	p, ok := t.plan(fn, fn.at+1, int(t.in.X)-1)
+	if !ok {
+		return
+	}
+	t.needFrames(2)
+	t.needSlots(p.base + slot(max(p.fn.size(), p.args+1)))
+	t.BranchMem(t.ofMachine(lir.T0, machineRuns), lir.NotLess, lir.Imm(maxRuns), t.slowPath())
+	t.pay(1)
+	t.writeNativeFrame(native)
+	t.addressOf(lir.Frame, frameAt(1))
+	t.Store(t.ofFrame(1, frameClosure), p.closure)
+	t.fitArguments(p)
+	t.addressOf(lir.Frame, frameAt(1))
+	t.Store(t.ofFrame(0, frameSlots), t.addressOf(lir.Slots, p.base.bits()))
+	t.Store(t.ofFrame(0, frameLink), t.link(targetOf(ir.NoReg), engine.FrameRelayed, 0))
+	t.state.shift(p.base, 2)
+	t.place = place{&p.fn.root, 0}
+	t.chargeTurn(p.fn.source.Cost)
 }
 
 func (t *trace) construct(callee operand) {
@@ -296,25 +331,29 @@ func (t *trace) delegated(x operand, which heap.Metamethod) heap.Value {
 }
 
 func (t *trace) returnValue(value operand) {
-	if t.call.manner == asGenerator {
-		t.step()
-		return
-	} else if t.call.isInlined() {
+	if t.call.isInlined() {
+		if t.call.manner == asGenerator {
+			t.endGenerator()
+		}
 		t.leaveInlined(value)
 		return
 	}
-	flags, ok := t.guardFlags(engine.FrameMeta | engine.FrameCaptured | engine.FrameTraps | engine.FrameCallback)
+	flags, ok := t.guardFlags(engine.FrameMeta | engine.FrameCaptured | engine.FrameTraps | engine.FrameCallback |
+		engine.FrameGenerator | engine.FrameRelayed)
+	relayed, expect := flags&engine.FrameRelayed, t.expectCaller
 	switch {
 	case !ok:
 		return
 	case flags == engine.FrameCallback:
 		t.callBackAgain(value)
 		return
-	case flags&engine.FrameCallback != 0:
+	case flags&engine.FrameCallback != 0, relayed != 0 && relayed != engine.FrameRelayed:
 		t.step()
 		return
+	case relayed != 0:
+		expect = t.expectRelayed
 	}
-	caller := t.expectCaller()
+	caller := expect()
 	if flags&engine.FrameTraps != 0 {
 		none := t.NewLabel()
 		t.ifTrapped(t.slowPath(), none)
@@ -325,6 +364,9 @@ func (t *trace) returnValue(value operand) {
 	}
 	if flags&engine.FrameMeta != 0 {
 		t.AddMem(t.at(lir.Thread, threadPinned), -1)
+	}
+	if flags&engine.FrameGenerator != 0 {
+		t.endGenerator()
 	}
 	t.land(caller, value)
 }

@@ -62,7 +62,7 @@ func (t *trace) callBackAgain(answer operand) {
 		t.nextItem(native.Intrinsic, array, t.seenBelow(this), answer)
 	}
 	t.index = 0
-	t.charge(t.call.fn.source.Cost)
+	t.chargeTurn(t.call.fn.source.Cost)
 }
 
 // itemAt puts the address of an item of an array in d, which is not the index.

@@ -60,6 +60,36 @@ func (t *trace) setOuter(value operand) {
 	}
 }
 
+func (t *trace) closurePool(fn *heap.Function) *pool {
+	h := &t.m.Heap
+	return t.pool(poolKey{heap.KindClosure, uintptr(t.pin(fn.Value()).Imm)}, func() *heap.Header { return &h.NewClosure(fn, nil).Header })
+}
+
+// bind is fn.bindenv(env), where the kinds of both are known.
+func (t *trace) bind(a slot, fn, env operand) {
+	c := fn.seen.Closure()
+	if c == nil || len(c.Captures()) >= budget.ItemsPerStep || t.generic() {
+		t.step()
+		return
+	}
+	from, closures := t.reg(fn), t.closurePool(c.Fn)
+	t.BranchMem(t.at(from, closureFunction), lir.NotEqual, pointer(c.Fn), t.missed())
+	t.needObject(closures)
+	bound := t.take(t.scratch(), closures)
+	for _, f := range [...]field{closureRoot, closureBase, closureDefaults} {
+		t.Load(lir.T0, t.at(from, f))
+		t.Store(t.at(bound, f), lir.In(lir.T0))
+	}
+	t.Store(t.at(bound, closureEnv), lir.In(t.reg(env)))
+	t.state.escape(env.at)
+	t.Load(lir.T2, t.at(bound, closureCaptures))
+	t.Load(lir.T3, t.at(from, closureCaptures))
+	for i := range int32(len(c.Captures())) {
+		t.copyValue(lir.Mem{Base: lir.T2, Offset: i * valueSize}, lir.Mem{Base: lir.T3, Offset: i * valueSize})
+	}
+	t.define(a, kindFact(heap.KindClosure), bound)
+}
+
 func (t *trace) newClosure() {
 	h, fn := &t.m.Heap, t.call.fn.source
 	child := fn.Child(h, int(t.in.X))
@@ -75,7 +105,7 @@ func (t *trace) newClosure() {
 	} else if shared > 0 {
 		t.surface()
 	}
-	closures := t.pool(poolKey{heap.KindClosure, uintptr(t.pin(child.Value()).Imm)}, func() *heap.Header { return &h.NewClosure(child, nil).Header })
+	closures := t.closurePool(child)
 	outers := t.pool(poolKey{kind: heap.KindOuter}, func() *heap.Header { return &h.NewOuter(nil, heap.Value{}, nil).Header })
 	t.needFuel(closures.steps)
 	t.needCredit(closures.bytes + int64(shared)*outers.bytes)

@@ -136,7 +136,7 @@ func (t *trace) sameString(x, y operand) test {
 	text := t.words(y)
 	return func(yes, no lir.Label) {
 		t.BranchMem(x.at.bits(), lir.NotEqual, text.bits, no)
-		t.sameText(x.at.bits(), text, yes, no)
+		t.sameText(x.at.bits(), text, yes, yes, no)
 	}
 }
 
@@ -156,12 +156,12 @@ func (t *trace) words(o operand) words {
 	return words{lir.In(bits), lir.In(t.reg(o))}
 }
 
-// sameText goes to yes if the value at v, which has the bits of s, is that string.
-// It keeps T3. Long strings take the general path.
-func (t *trace) sameText(v lir.Mem, s words, yes, no lir.Label) {
-	apart, next, slow := t.NewLabel(), t.NewLabel(), t.slowPath()
+// sameText tests whether the value at v, which has the bits of s, is that string or a
+// copy of it. It keeps T3. Long strings take the general path.
+func (t *trace) sameText(v lir.Mem, s words, same, copied, no lir.Label) {
+	apart, slow := t.NewLabel(), t.slowPath()
 	t.BranchMem(refOf(v), lir.NotEqual, s.ref, apart)
-	t.Jump(yes)
+	t.Jump(same)
 	t.aside(func() {
 		t.Bind(apart)
 		t.Load(lir.T0, refOf(v))
@@ -169,12 +169,7 @@ func (t *trace) sameText(v lir.Mem, s words, yes, no lir.Label) {
 		t.BranchMem(t.at(lir.T0, headerKind), lir.NotEqual, lir.Imm(int64(heap.KindString)), no)
 		t.textLength(lir.T1, t.inRegister(lir.T1, s.bits))
 		t.Branch(lir.T1, lir.NotBelow, lir.Imm(maxShortText), slow)
-		t.Bind(next)
-		t.Branch(lir.T1, lir.Equal, lir.Imm(0), yes)
-		t.Binary(lir.Sub, lir.T1, lir.T1, lir.Imm(1))
-		t.Load(lir.T2, textByte(t.inRegister(lir.T2, s.ref), lir.T1))
-		t.BranchMem(textByte(lir.T0, lir.T1), lir.Equal, lir.In(lir.T2), next)
-		t.Jump(no)
+		t.sameBytes(s.ref, copied, no)
 	})
 }
 

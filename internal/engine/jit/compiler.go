@@ -65,6 +65,7 @@ type code struct {
 	versions  map[place][]*version
 	exits     []*exit // by number
 	pools     map[poolKey]*pool
+	texts     *textPools
 	pinned    map[uintptr]heap.Value
 }
 
@@ -75,6 +76,10 @@ const (
 	samplesToCompile = 4
 	samplesToWarmUp  = 32
 )
+
+// Code that machine code leads to is hot sooner by this factor, since each run that
+// leaves for the interpreter costs more than the interpreter alone would.
+const contagion = 8
 
 // After an exit to code that is not compiled, up to maxPatience checkpoints come
 // at once, to find the way back or to make one hot.
@@ -104,9 +109,11 @@ func (c *Compiler) Stats() Stats { return c.stats }
 // Run implements [engine.Accelerator].
 func (c *Compiler) Run(atCheckpoint bool) (err error) {
 	m, heat := c.m, 1
-	sample := 1 + c.options.Threshold/samplesToCompile
+	sample, follower := 1+c.options.Threshold/samplesToCompile, min(contagion, 1+c.options.Threshold/contagion)
 	if atCheckpoint && c.patience == 0 {
 		heat = sample
+	} else if atCheckpoint {
+		heat = follower
 	}
 	if c.warmUp > 0 {
 		c.warmUp -= heat
@@ -114,12 +121,12 @@ func (c *Compiler) Run(atCheckpoint bool) (err error) {
 	}
 	for goOn := true; goOn && err == nil && m.MayAccelerate(); {
 		closure, pc := m.Place()
-		if f := (*function)(closure.Fn.Compiled); f != nil && *f.entry(pc) > maxHeat {
-			goOn, err = c.enter(*f.entry(pc))
+		if f := (*function)(closure.Fn.Compiled); f != nil && *f.entry(pc) >= stepAtOnce {
+			goOn, err = c.enter(*f.entry(pc), f.entry(pc), pc)
 		} else {
 			goOn, err = c.warm(closure.Fn, pc, heat)
 		}
-		if heat = 1; goOn && err == nil && m.Fuel <= 0 {
+		if heat = follower; goOn && err == nil && m.Fuel <= 0 {
 			heat, err = sample, m.Checkpoint()
 		}
 	}
@@ -158,32 +165,54 @@ func (c *Compiler) interpret() (goOn bool, err error) {
 	return false, nil
 }
 
-// enter runs machine code, and then deals with the exit that it takes.
-func (c *Compiler) enter(address uintptr) (goOn bool, err error) {
-	m := c.m
-	thread, frame, slots := unsafe.Pointer(m.Thread()), m.Frame(), unsafe.Pointer(m.Register(0))
-	var number int
-	if number, m.Fuel = execmem.Run(address, thread, frame, slots, m.Fuel); number == execmem.Refused {
-		c.patience = 0
-		return false, nil
-	}
-	c.stats.Runs++
-	if c.patience = maxPatience; number == noEntry {
-		return true, nil
-	}
-	e := c.exits[number]
-	m.MoveTo(e.word)
-	switch e.heat++; e.reason {
-	case toCheckpoint:
-		return true, nil
-	case toRefill:
-		e.pool.refill(m)
-	case toCompile:
-		if int(e.heat) > c.options.Threshold {
-			return c.record(e)
+// enter runs the code at address, for the instruction at pc, which has entry. It stays
+// for as long as the general path only has to run one instruction at a time in between.
+func (c *Compiler) enter(address uintptr, entry *uintptr, pc *ir.Word) (goOn bool, err error) {
+	for m := c.m; address >= stepAtOnce; address = *entry {
+		if address != stepAtOnce {
+			thread, frame, slots := unsafe.Pointer(m.Thread()), m.Frame(), unsafe.Pointer(m.Register(0))
+			var number int
+			if number, m.Fuel = execmem.Run(address, thread, frame, slots, m.Fuel); number == execmem.Refused {
+				c.patience = 0
+				return false, nil
+			}
+			c.stats.Runs++
+			if c.patience = maxPatience; number == noEntry {
+				return true, nil
+			}
+			e := c.exits[number]
+			if e.heat++; e.reason != toStep {
+				return c.leave(e)
+			}
+			entry, pc = e.entry, e.word
 		}
-		return c.interpret()
+		c.stats.Steps++
+		if m.SlowPaths--; m.SlowPaths < 0 {
+			m.PollSoon()
+		}
+		if err := m.StepAt(pc); err != nil || !m.MayAccelerate() {
+			return true, err
+		}
+		entry, pc = (*uintptr)(unsafe.Add(unsafe.Pointer(entry), wordSize)), pc.Next()
+		if _, next := m.Place(); next != pc {
+			break
+		}
 	}
-	c.stats.Steps++
-	return true, m.Step()
+	return true, nil
+}
+
+// leave deals with an exit that is no plain step.
+func (c *Compiler) leave(e *exit) (goOn bool, err error) {
+	switch c.m.MoveTo(e.word); {
+	case e.reason == toCheckpoint:
+		return true, nil
+	case e.reason == toRefill:
+		e.refill()
+		return true, c.m.Step()
+	case e.reason == toLoop:
+		return false, nil
+	case int(e.heat-1)*contagion >= c.options.Threshold:
+		return c.record(e)
+	}
+	return c.interpret()
 }

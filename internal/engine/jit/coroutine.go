@@ -18,6 +18,49 @@ const (
 	maxWaiting = 200
 )
 
+// newGenerator translates a call of a generator function that takes its arguments as they are.
+func (t *trace) newGenerator(callee operand) {
+	c, m := callee.seen.AsClosure(), t.m
+	if c.Fn.Entry == nil {
+		t.retry()
+		return
+	}
+	fn, closure, base, args := c.Fn, t.guardFunction(callee), t.slot(t.in.C), slot(t.in.X)
+	if int(args) != len(fn.Proto.Params) || args == 0 || fn.Proto.Variadic || c.Env != nil || fn.Successors != nil || fn.Size > maxSaved {
+		t.step()
+		return
+	}
+	p := t.pool(poolKey{heap.KindGenerator, uintptr(t.pin(fn.Value()).Imm)}, func() *heap.Header { return &m.NewGenerator(fn).Header })
+	t.needFrames(1)
+	t.needSlots(base + slot(fn.Size))
+	t.needFuel(fn.Cost)
+	t.needObject(p)
+	t.pay(fn.Cost)
+	g := t.take(t.scratch(), p)
+	t.Store(t.at(g, generatorClosure), closure)
+	t.Store(t.at(g, generatorPC), pointer(fn.Entry))
+	t.Store(t.at(g, generatorLength), lir.Imm(int64(args)))
+	t.Load(lir.T3, t.at(g, generatorSlots))
+	for i := range args {
+		t.store(lir.Mem{Base: lir.T3, Offset: int32(i) * valueSize}, kindFact(heap.KindNull), operand{at: base + i})
+	}
+	t.define(t.slot(t.in.A), kindFact(heap.KindGenerator), g)
+	t.index++
+}
+
+// endGenerator ends the one that the current call runs. It uses T0.
+func (t *trace) endGenerator() {
+	t.Load(lir.T0, t.ofFrame(0, frameKept))
+	for _, f := range [...]field{
+		generatorClosure, generatorPC, generatorSlots, generatorLength, generatorCapacity,
+		generatorTrapList, generatorTraps, generatorTrapCapacity, generatorRunning,
+	} {
+		t.Store(t.at(lir.T0, f), lir.Imm(0))
+	}
+	t.Store(t.at(lir.T0, generatorDead), lir.Imm(1))
+	t.Store(t.ofFrame(0, frameKept), lir.Imm(0))
+}
+
 // resume puts a generator back on the stack. It calls also, if that is set, once
 // the guards have been passed.
 func (t *trace) resume(o operand, result ir.Reg, also func()) {
@@ -42,7 +85,7 @@ func (t *trace) resume(o operand, result ir.Reg, also func()) {
 	t.BranchMem(t.at(g, generatorPC), lir.NotEqual, pointer(pc), t.missed())
 	t.BranchMem(t.at(g, generatorLength), lir.NotEqual, lir.Imm(int64(saved)), t.missed())
 	base := t.call.top()
-	t.needFrame()
+	t.needFrames(1)
 	t.needSlots(base + slot(f.size()))
 
 	t.Load(lir.T0, t.at(g, generatorClosure))
@@ -118,7 +161,7 @@ func (t *trace) switchTo(thread lir.Reg, waiting int64) {
 // keeps its frame until the other thread stops.
 func (t *trace) wake(native, thread, value operand) {
 	co, frame := t.reg(thread), t.scratch()
-	t.needFrame()
+	t.needFrames(1)
 	t.Move(lir.T3, pointer(t.m))
 	t.BranchMem(t.at(co, threadState), lir.NotEqual, lir.Imm(int64(engine.ThreadSuspended)), t.slowPath())
 	t.BranchMem(t.at(co, threadMachine), lir.NotEqual, lir.In(lir.T3), t.slowPath())
@@ -134,11 +177,7 @@ func (t *trace) wake(native, thread, value operand) {
 	}
 
 	t.pay(1)
-	t.Store(t.ofFrame(0, framePC), pointer(t.next().pc()))
-	t.Store(t.ofFrame(1, frameSlots), t.addressOf(lir.T0, t.slot(t.in.C).bits()))
-	t.Store(t.ofFrame(1, frameClosure), lir.Imm(0))
-	t.Store(t.ofFrame(1, frameLink), t.link(targetOf(t.in.A), 0, int64(t.in.X)))
-	t.Store(t.ofFrame(1, frameNative), t.pin(native.seen))
+	t.writeNativeFrame(native)
 	t.Store(t.at(lir.Thread, threadFrame), t.addressOf(lir.T0, frameAt(1)))
 	t.Store(t.at(co, threadCaller), lir.In(lir.Thread))
 	t.Store(t.at(co, threadState), lir.Imm(int64(engine.ThreadRunning)))
@@ -155,7 +194,7 @@ func (t *trace) suspend(value operand) {
 		return
 	}
 	caller, frame := t.scratch(), t.scratch()
-	t.needFrame()
+	t.needFrames(1)
 	t.Load(caller, t.at(lir.Thread, threadCaller))
 	t.Branch(caller, lir.Equal, lir.Imm(0), t.slowPath())
 	t.BranchMem(t.at(lir.Thread, threadPinned), lir.NotEqual, lir.Imm(0), t.slowPath())

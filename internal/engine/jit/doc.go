@@ -22,7 +22,7 @@
 // Invariants:
 //   - What the compiler sees is only a guess. Code is right because of its guards.
 //   - An instruction passes all its guards before it changes anything.
-//   - At each exit the frames, the heap and the fuel are just what the
+//   - At each exit the frames, the heap, the fuel and the credit are just what the
 //     interpreter would have left. Registers only hold copies of slots, and
 //     inlined calls have real frames, so there is nothing to undo.
 //   - Machine code never calls Go. It returns, and comes back in knowing nothing.

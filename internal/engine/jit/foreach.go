@@ -33,6 +33,8 @@ func (t *trace) forEach(container operand) {
 		t.forEachNode(container, index, seen)
 	case heap.KindGenerator:
 		t.forEachYield(container, position)
+	case heap.KindInstance:
+		t.forEachByte(container, position)
 	default:
 		t.step()
 	}

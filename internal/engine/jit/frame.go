@@ -53,9 +53,9 @@ func (t *trace) surface() {
 	t.call, t.miss, t.slow = &inlined.fn.root, 0, 0
 }
 
-// needFrame guards that the thread has room for a frame above the current one.
-func (t *trace) needFrame() {
-	if depth := t.call.depth + 1; t.state.frames < depth {
+// needFrames guards that the thread has room for so many frames above the current one.
+func (t *trace) needFrames(n int) {
+	if depth := t.call.depth + n; t.state.frames < depth {
 		t.BranchMem(t.at(lir.Thread, threadLastFrame), lir.Below, t.addressOf(lir.T0, frameAt(depth)), t.slowPath())
 		t.state.frames = depth
 	}
@@ -67,6 +67,16 @@ func (t *trace) needSlots(end slot) {
 		t.BranchMem(t.at(lir.Thread, threadStackEnd), lir.Below, t.addressOf(lir.T0, end.bits()), t.slowPath())
 		t.state.slots = int(end)
 	}
+}
+
+// writeNativeFrame makes the frame of a call of a native function, above the current
+// call, which is not inlined.
+func (t *trace) writeNativeFrame(native operand) {
+	t.Store(t.ofFrame(0, framePC), pointer(t.next().pc()))
+	t.Store(t.ofFrame(1, frameSlots), t.addressOf(lir.T0, t.slot(t.in.C).bits()))
+	t.Store(t.ofFrame(1, frameClosure), lir.Imm(0))
+	t.Store(t.ofFrame(1, frameLink), t.link(targetOf(t.in.A), 0, int64(t.in.X)))
+	t.Store(t.ofFrame(1, frameNative), t.pin(native.seen))
 }
 
 // setFlag sets a flag of the current call, which is not inlined.
@@ -82,7 +92,11 @@ func (t *trace) guardFlags(allowed int64) (flags int64, ok bool) {
 	flags = int64(peek[uint16](t, t.m.Frame(), frameFlags))
 	if flags&^allowed != 0 {
 		t.BranchMem(t.ofFrame(0, frameFlags), lir.Disjoint, lir.Imm(0xFFFF&^allowed), t.missed())
-		t.step()
+		if flags&engine.FrameEntry != 0 {
+			t.leave(t.addExit(&exit{place: t.place, reason: toLoop}))
+		} else {
+			t.step()
+		}
 		return 0, false
 	}
 	t.BranchMem(t.ofFrame(0, frameFlags), lir.NotEqual, lir.Imm(flags), t.missed())
@@ -121,6 +135,13 @@ func (t *trace) expect(frame, target lir.Mem, seenFrame unsafe.Pointer, seenTarg
 func (t *trace) expectCaller() landing {
 	seen := t.m.Frame()
 	return t.expect(frameAt(-1), t.ofFrame(0, frameTarget), unsafe.Add(seen, -frameSize), peek[ir.Target](t, seen, frameTarget))
+}
+
+// expectRelayed is expectCaller for a call that returns through the native function below.
+func (t *trace) expectRelayed() landing {
+	native := unsafe.Add(t.m.Frame(), -frameSize)
+	t.BranchMem(t.ofFrame(-1, frameFlags), lir.NotEqual, lir.Imm(0), t.slowPath())
+	return t.expect(frameAt(-2), t.ofFrame(-1, frameTarget), unsafe.Add(native, -frameSize), peek[ir.Target](t, native, frameTarget))
 }
 
 // land gives a value to a landing, and goes on there.

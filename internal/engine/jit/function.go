@@ -1,6 +1,7 @@
 package jit
 
 import (
+	"math"
 	"unsafe"
 
 	"github.com/filbert-vm/filbert/internal/engine/budget"
@@ -12,8 +13,8 @@ import (
 type function struct {
 	// bias is the distance from an instruction to its item of entries.
 	bias uintptr
-	// entries holds the address of each instruction's entry. Up to maxHeat, it
-	// counts the times that one was wanted.
+	// entries holds the address of each instruction's entry, or stepAtOnce. Below that,
+	// it counts the times that one was wanted. There is a spare item at the end.
 	entries []uintptr
 	source  *heap.Function
 
@@ -21,12 +22,17 @@ type function struct {
 	listing ir.Listing
 	meets   []bool // the instructions at which paths may meet
 	loops   bool
+	allLive bool // its liveness is not known
 	root    call
 	inlined int // the calls below root
 }
 
-// No code lies at an address as low as maxHeat.
-const maxHeat = 1<<16 - 1
+// No code lies at an address as low as maxHeat. An entry that would only lead to the
+// general path is stepAtOnce, which spares the round trip.
+const (
+	maxHeat    = 1<<16 - 1
+	stepAtOnce = maxHeat
+)
 
 // maxFunction is the most instructions in a function that is compiled.
 const maxFunction = 8000
@@ -83,7 +89,7 @@ func (c *Compiler) functionOf(fn *heap.Function) *function {
 	if length == 0 || length > maxFunction || !c.grow(int(unsafe.Sizeof(function{}))+length*wordSize) {
 		return nil
 	}
-	f := &function{source: fn, entries: make([]uintptr, length)}
+	f := &function{source: fn, entries: make([]uintptr, length+1)}
 	f.bias, f.root.fn = addressOf(&f.entries[0])-addressOf(fn.Entry), f
 	fn.Compiled = unsafe.Pointer(f)
 	c.functions = append(c.functions, f)
@@ -106,7 +112,8 @@ func (c *Compiler) lowered(fn *heap.Function) *function {
 	if !c.grow(len(f.entries)*bytesPerInstr) || f.listing.Lower(unlimited, fn.Proto, fn.Options(&c.m.Heap)) != nil {
 		return nil
 	}
-	code := f.listing.Code
+	code, live := f.listing.Code, f.listing.LiveBefore(0)
+	f.allLive = live.Has(math.MaxUint8)
 	ways := make([]uint8, len(code)+2)
 	ways[0] = 2
 	for i, in := range code {

@@ -13,6 +13,7 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/engine/jit/execmem"
 	"github.com/filbert-vm/filbert/internal/load"
 	"github.com/filbert-vm/filbert/object"
@@ -81,6 +82,17 @@ func newSession(t failer, config engine.Config, options *Options) *session {
 	return s
 }
 
+// define gives scripts a global function.
+func (s *session) define(t failer, name string, do func()) {
+	fn := s.NewNative(name, func(*engine.Thread) (engine.Value, error) {
+		do()
+		return engine.Value{}, nil
+	})
+	if err := s.Thread().Root().Put(&s.Heap, heap.Static(name), fn.Value()); err != nil {
+		t.Fatal(err)
+	}
+}
+
 func (s *session) run(file *bytecode.File) error {
 	fn, err := load.File(s.Machine, file)
 	if err == nil {
@@ -122,7 +134,7 @@ var ways = []Options{{Eager: true}, {Threshold: 0}, {Threshold: 1}}
 // what the loop does.
 func check(t failer, file *bytecode.File, config engine.Config) outcome {
 	want := runFile(t, file, config, nil)
-	if plain := config; plain.MaxSteps == 0 {
+	if plain := config; plain.MaxSteps == 0 && plain.MaxMemory == 0 {
 		plain.Plain = true
 		general := runFile(t, file, plain, nil)
 		want.Output, want.Error = general.Output, general.Error

@@ -45,6 +45,7 @@ func (c *Compiler) Drop() {
 	}
 	for _, f := range c.functions {
 		f.source.Compiled = nil
+		clear(f.entries) // enter may be about to read one
 	}
 	for _, v := range c.pinned {
 		if class := v.Class(); class != nil {
@@ -54,10 +55,16 @@ func (c *Compiler) Drop() {
 	if c.arena != nil {
 		c.arena.Release()
 	}
+	// Code that is dropped again and again is compiled less and less often. What does
+	// not fit has to wait even where the threshold is zero.
+	wait := c.options.Threshold
+	if c.full {
+		wait = max(wait, 1)
+	}
 	c.code = code{}
 	c.stats.Drops++
-	// Code that is dropped again and again is compiled less and less often.
-	c.warmUp = c.options.Threshold * min(c.stats.Drops*c.stats.Drops, 1<<12) * samplesToWarmUp / samplesToCompile
+	drops := min(c.stats.Drops, 64)
+	c.warmUp = wait * drops * drops * samplesToWarmUp / samplesToCompile
 }
 
 // Marked implements [engine.Accelerator]. Code is not to keep anything alive, or
@@ -162,7 +169,9 @@ func (c *Compiler) install(t *trace) bool {
 		c.versions[v.place] = append(c.versions[v.place], v)
 	}
 	for _, e := range t.entries {
-		e.call.fn.entries[e.index] = c.arena.Address(t.Offsets[e.label])
+		if e.call.fn.entries[e.index] = c.arena.Address(t.Offsets[e.label]); e.steps {
+			e.call.fn.entries[e.index] = stepAtOnce
+		}
 	}
 	return true
 }

@@ -180,7 +180,7 @@ func (t *trace) inClass(obj, name operand) (v variable, found bool) {
 	t.guardSame(obj)
 	class := obj.seen.AsClass()
 	position, isField, found := class.Peek(name.seen)
-	if isField || !t.watch(class) {
+	if isField || !found && class.Host() != nil || !t.watch(class) {
 		return v, false
 	} else if !found {
 		return t.beyond(obj, key{name, t.words(name)}, reads)

@@ -18,7 +18,11 @@ import (
 type field string
 
 const (
-	headerKind field = "Header.kind"
+	headerKind  field = "Header.kind"
+	headerFlags field = "Header.flags"
+
+	textFilled   field = "textBuffer.filled"
+	textCapacity field = "textBuffer.capacity"
 
 	arrayItems    field = "Array.items"
 	arrayLength   field = "Array.items.len"
@@ -46,6 +50,7 @@ const (
 	classMethods     field = "Class.methods"
 	classMetamethods field = "Class.metamethods"
 	classBase        field = "Class.base"
+	classHosting     field = "Class.hosting"
 	memberValue      field = "member.value"
 
 	weakTarget   field = "WeakRef.target"
@@ -71,14 +76,16 @@ const (
 	functionEntry    field = "Function.Entry"
 	functionCompiled field = "Function.Compiled"
 
-	generatorClosure  field = "Generator.closure"
-	generatorPC       field = "Generator.pc"
-	generatorSlots    field = "Generator.regs"
-	generatorLength   field = "Generator.regs.len"
-	generatorCapacity field = "Generator.regs.cap"
-	generatorTraps    field = "Generator.traps.len"
-	generatorRunning  field = "Generator.running"
-	generatorDead     field = "Generator.dead"
+	generatorClosure      field = "Generator.closure"
+	generatorPC           field = "Generator.pc"
+	generatorSlots        field = "Generator.regs"
+	generatorLength       field = "Generator.regs.len"
+	generatorCapacity     field = "Generator.regs.cap"
+	generatorTrapList     field = "Generator.traps"
+	generatorTrapCapacity field = "Generator.traps.cap"
+	generatorTraps        field = "Generator.traps.len"
+	generatorRunning      field = "Generator.running"
+	generatorDead         field = "Generator.dead"
 
 	framePC      field = "frame.pc"
 	frameSlots   field = "frame.regs"
@@ -115,10 +122,13 @@ const (
 	threadCaller       field = "Thread.caller"
 	threadPausedIn     field = "Thread.pausedIn"
 
-	machineThread  field = "Machine.thread"
-	machineWaiting field = "Machine.waiting"
-	machineSliced  field = "Machine.timeSlice.thread"
-	machineCredit  field = "Machine.credit"
+	machineThread    field = "Machine.thread"
+	machineWaiting   field = "Machine.waiting"
+	machineSliced    field = "Machine.timeSlice.thread"
+	machineRuns      field = "Machine.runs"
+	machineSlowPaths field = "Machine.SlowPaths"
+	machineWords     field = "Machine.words.recent"
+	machineCredit    field = "Machine.credit"
 
 	compiledBias field = "function.bias"
 	poolTop      field = "pool.top"
@@ -173,7 +183,7 @@ func typeNamed(name string) reflect.Type {
 	for _, typ := range [...]reflect.Type{
 		reflect.TypeFor[heap.Header](), reflect.TypeFor[heap.Array](), reflect.TypeFor[heap.Table](), reflect.TypeFor[heap.Node](),
 		reflect.TypeFor[heap.Instance](), reflect.TypeFor[heap.Class](), reflect.TypeFor[heap.UserData](), reflect.TypeFor[heap.WeakRef](),
-		reflect.TypeFor[heap.Closure](), reflect.TypeFor[heap.Outer](), reflect.TypeFor[heap.Function](),
+		reflect.TypeFor[heap.TextBuffer](), reflect.TypeFor[heap.Closure](), reflect.TypeFor[heap.Outer](), reflect.TypeFor[heap.Function](),
 		reflect.TypeFor[engine.Blob](), reflect.TypeFor[engine.Generator](), reflect.TypeFor[engine.Thread](), reflect.TypeFor[engine.Machine](),
 		reflect.TypeFor[function](), reflect.TypeFor[pool](),
 	} {

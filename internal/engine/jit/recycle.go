@@ -1,14 +1,16 @@
 package jit
 
 // An object that was taken from a pool, and has been nowhere but in slots, goes back
-// there once no slot needs it. So the temporaries of a calculation cost Go's collector
-// nothing. The script pays for each all the same, and Go never sees one go back: a
-// return to Go ends all that a trace knows.
+// there when the last of those is overwritten. So the temporaries of a calculation cost
+// Go's collector nothing. The script pays for each all the same, and Go never sees one
+// go back: a return to Go ends all that a trace knows.
+//
+// A dead slot still counts, since a mark follows it: to clear it sooner than the
+// interpreter does would move the place where the memory cap stops a script.
 
 import (
 	"slices"
 
-	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/engine/jit/lir"
 )
 
@@ -101,25 +103,4 @@ func (t *trace) overwrite(at slot) {
 	p.renew(t, lir.T1)
 	t.Bind(full)
 	t.state.fresh = slices.Delete(t.state.fresh, i, i+1)
-}
-
-// recycleDead gives back the fresh objects that no instruction will read again. It
-// clears their slots, which a mark would otherwise follow.
-func (t *trace) recycleDead() {
-	if len(t.state.fresh) == 0 {
-		return
-	}
-	var dead slotSet
-	t.eachDead(func(at slot) {
-		if at < 128 {
-			dead.flip(at)
-		}
-	})
-	for _, f := range slices.Clone(t.state.fresh) {
-		if f.slots[0]&^dead[0]|f.slots[1]&^dead[1] == 0 {
-			for at := range f.slots.all {
-				t.assign(at, constant(heap.Value{}))
-			}
-		}
-	}
 }

@@ -2,6 +2,7 @@ package jit
 
 import (
 	"github.com/filbert-vm/filbert/internal/engine/heap"
+	"github.com/filbert-vm/filbert/internal/engine/ir"
 	"github.com/filbert-vm/filbert/internal/engine/jit/lir"
 )
 
@@ -105,7 +106,7 @@ func (t *trace) probe(table lir.Reg, k key, absent lir.Label) {
 	t.nodeAt(lir.T3, lir.T0)
 	t.BranchMem(t.at(lir.T3, nodeKey), lir.NotEqual, k.bits, next)
 	if k.kind() == heap.KindString {
-		t.sameText(t.at(lir.T3, nodeKey), k.words, found, slow)
+		t.sameText(t.at(lir.T3, nodeKey), k.words, found, t.adopt(table, k, found), slow)
 		t.Bind(found)
 	} else {
 		t.BranchMem(refOf(t.at(lir.T3, nodeKey)), lir.NotEqual, k.ref, next)
@@ -121,6 +122,23 @@ func (t *trace) probe(table lir.Reg, k key, absent lir.Label) {
 		t.BranchMem(t.at(table, tableTraits), lir.Disjoint, lir.Imm(heap.TraitIndexed), absent)
 		t.Jump(slow)
 	})
+}
+
+// adopt returns the label for a node in T3 that has another copy of k. The interpreter
+// gives such a node the instruction's own if that is an access by name, which makes the
+// next search quicker and may free the other copy.
+func (t *trace) adopt(table lir.Reg, k key, found lir.Label) lir.Label {
+	if op := t.in.Op; t.in.C != ir.Const || k.seen != t.c().seen || op < ir.OpGet || op > ir.OpNewSlot {
+		return found
+	}
+	other := t.NewLabel()
+	t.aside(func() {
+		t.Bind(other)
+		t.BranchMem(t.at(table, headerFlags), lir.Overlaps, lir.Imm(heap.FlagShared), found)
+		t.Store(refOf(t.at(lir.T3, nodeKey)), k.ref)
+		t.Jump(found)
+	})
+	return other
 }
 
 // nodeVariable returns where the value of the node in T3 is, in a table of any form.
@@ -214,18 +232,32 @@ func (t *trace) exists(obj, keyOperand operand) test {
 		return nil
 	}
 	in := t.table(obj)
-	switch {
-	case kind == heap.KindInstance:
-		in.reg = t.membersOf(obj)
-	case kind == heap.KindClass:
-		in.reg = t.scratch()
-		t.Load(in.reg, t.at(t.reg(obj), classMembers))
-	case t.misses == 0 && t.guardShape(in, keyOperand):
+	if kind != heap.KindTable {
+		return t.hasMember(obj, k)
+	} else if t.misses == 0 && t.guardShape(in, keyOperand) {
 		node, _ := in.seen.AsTable().Peek(k.seen)
 		return t.always(node != nil)
 	}
 	return func(yes, no lir.Label) {
 		t.probe(in.reg, k, no)
 		t.Jump(yes)
+	}
+}
+
+// hasMember is exists for a class or an instance, whose host may have more members.
+func (t *trace) hasMember(obj operand, k key) test {
+	class, members := t.reg(obj), t.scratch()
+	if obj.kind() == heap.KindInstance {
+		class = t.scratch()
+		t.Load(class, t.at(t.reg(obj), instanceClass))
+	}
+	t.Load(members, t.at(class, classMembers))
+	return func(yes, no lir.Label) {
+		absent := t.NewLabel()
+		t.probe(members, k, absent)
+		t.Jump(yes)
+		t.Bind(absent)
+		t.BranchMem(t.at(class, classHosting), lir.NotEqual, lir.Imm(0), t.slowPath())
+		t.Jump(no)
 	}
 }

@@ -12,12 +12,13 @@ import (
 type exit struct {
 	place
 	word   *ir.Word // the place's pc
+	entry  *uintptr // and its item of entries
 	reason reason
 	misses uint8 // how many guards of the instruction have failed on the way here
 	heat   int32
 	state  *state  // for toCompile
 	sites  []int32 // the jumps that lead to it
-	pool   *pool   // for toRefill
+	refill func()  // for toRefill
 	label  lir.Label
 }
 
@@ -26,14 +27,16 @@ type reason uint8
 const (
 	toCompile    reason = iota // there is no code yet for what follows
 	toStep                     // the instruction takes the general path
-	toRefill                   // the same, because a pool is empty
-	toCheckpoint               // the fuel has run out
+	toLoop                     // the loop runs it with less ado
+	toRefill                   // it takes the general path, because a pool is empty
+	toCheckpoint               // the fuel has run out, or Go wants the goroutine
 )
 
 // An entry is code that can be run knowing nothing.
 type entry struct {
 	place
 	label lir.Label
+	steps bool // for the values that were seen, it does nothing but take the general path
 }
 
 // A trace is code that is being recorded.
@@ -56,6 +59,7 @@ type trace struct {
 	miss, slow           lir.Label
 	edges                []*exit // the other places where it can lead
 	owedBytes, owedSteps int64   // for the objects that it is to take
+	stepped              bool    // it always takes the general path
 	crowded              bool    // it needs more registers than there are
 
 	from *exit // which is to lead to start, or nil
@@ -87,12 +91,15 @@ func (c *Compiler) record(from *exit) (goOn bool, err error) {
 		return true, nil
 	}
 	t := c.newTrace(from)
-	for err == nil && len(t.Code) < maxTrace && c.m.MayAccelerate() && (!t.ended || t.begin()) {
-		if t.misses == 0 && t.call.fn.meets[t.index] && t.merge() {
+	for err == nil && len(t.Code) < maxTrace && c.m.MayAccelerate() {
+		isEntry := t.ended
+		if isEntry && !t.begin() || t.misses == 0 && t.call.fn.meets[t.index] && t.merge() {
 			break
 		}
 		if t.translate(); c.options.Eager {
 			break
+		} else if isEntry && t.stepped {
+			t.entries[len(t.entries)-1].steps = true
 		}
 		if err = c.m.Step(); c.recording != t {
 			return true, err
@@ -124,15 +131,17 @@ func (c *Compiler) runAtOnce(t *trace) (goOn bool, err error) {
 	t.Jump(t.start)
 	if !c.install(t) {
 		return false, nil
+	} else if !c.m.MayAccelerate() { // what the instruction needs has been made, and calls for a poll
+		return true, c.m.Step()
 	}
-	return c.enter(c.arena.Address(t.Offsets[again]))
+	return c.enter(c.arena.Address(t.Offsets[again]), nil, nil)
 }
 
 // begin starts an entry at the machine's place, unless that has one.
 func (t *trace) begin() bool {
 	closure, pc := t.m.Place()
 	f := t.compiler.lowered(closure.Fn)
-	if f == nil || *f.entry(pc) > maxHeat {
+	if f == nil || *f.entry(pc) >= stepAtOnce {
 		return false
 	}
 	p := place{&f.root, f.indexOf(pc)}
@@ -140,7 +149,7 @@ func (t *trace) begin() bool {
 		return false
 	}
 	t.place, t.state, t.ended = p, newState(), false
-	t.entries = append(t.entries, entry{p, t.NewLabel()})
+	t.entries = append(t.entries, entry{place: p, label: t.NewLabel()})
 	t.Bind(t.entries[len(t.entries)-1].label)
 	return true
 }
@@ -176,7 +185,7 @@ func (t *trace) leave(to lir.Label) {
 }
 
 func (t *trace) addExit(e *exit) lir.Label {
-	e.label, e.word = t.NewLabel(), e.pc()
+	e.label, e.word, e.entry = t.NewLabel(), e.pc(), &e.call.fn.entries[e.index]
 	t.exits = append(t.exits, e)
 	return e.label
 }
@@ -209,7 +218,10 @@ func (t *trace) slowPath() lir.Label {
 }
 
 // step leaves the instruction to the general path.
-func (t *trace) step() { t.leave(t.slowPath()) }
+func (t *trace) step() {
+	t.stepped = t.stepped || !t.ended
+	t.leave(t.slowPath())
+}
 
 // retry leaves the instruction to be compiled on a later run, when what it needs
 // will have been made.
@@ -218,10 +230,15 @@ func (t *trace) retry() { t.leave(t.missed()) }
 func (t *trace) generic() bool { return t.misses >= genericMisses }
 
 // charge counts steps for an instruction that has been done, and has led to t.place.
-func (t *trace) charge(steps int64) {
-	out := t.addExit(&exit{place: t.place, reason: toCheckpoint})
+func (t *trace) charge(steps int64) (out lir.Label) {
+	out = t.addExit(&exit{place: t.place, reason: toCheckpoint})
 	t.Emit(lir.Instr{Op: lir.Countdown, D: lir.Fuel, B: lir.Imm(steps), To: out})
+	return out
 }
+
+// chargeTurn is charge for a loop or a call, which can lead here again. The fuel alone
+// would let a thousand turns that all miss the cache keep Go's collector waiting.
+func (t *trace) chargeTurn(steps int64) { t.Emit(lir.Instr{Op: lir.Yield, To: t.charge(steps)}) }
 
 // needFuel guards that an instruction can pay some steps without running out.
 func (t *trace) needFuel(steps int64) {

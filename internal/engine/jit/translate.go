@@ -13,12 +13,11 @@ import (
 func (t *trace) translate() {
 	listing := &t.call.fn.listing
 	t.in, t.miss, t.slow, t.edges = &listing.Code[t.index], 0, 0, t.edges[:0]
-	t.owedBytes, t.owedSteps, t.crowded = 0, 0, false
+	t.owedBytes, t.owedSteps, t.stepped, t.crowded = 0, 0, false, false
 	t.unlock()
 	if t.compiler.options.Listing != nil {
 		t.Note(fmt.Sprintf("%s %d: %s", listing.Proto.Name.Text(), t.index, listing.Describe(t.in)))
 	}
-	t.recycleDead()
 	at, code, rare, exits := t.place, len(t.Code), len(t.rare), len(t.exits)
 	if t.misses < maxMisses && !t.control() {
 		t.compute()
@@ -40,7 +39,7 @@ func (t *trace) control() bool {
 		t.index = int(in.Target)
 	case ir.OpLoop:
 		t.index = int(in.Target)
-		t.charge(int64(in.X))
+		t.chargeTurn(int64(in.X))
 	case ir.OpJumpIfFalse, ir.OpJumpIfTrue:
 		t.jumpIf(t.truth(t.b()).is(in.Op == ir.OpJumpIfTrue))
 	case ir.OpJumpEqual:
@@ -131,6 +130,8 @@ func (t *trace) compute() {
 		t.defineOutcome(t.instanceOf(t.b(), t.c()))
 	case ir.OpTypeOf:
 		t.typeOf(t.b())
+	case ir.OpClone:
+		t.cloneObject(t.b())
 	case ir.OpPushTrap:
 		t.pushTrap()
 	case ir.OpPopTrap:

@@ -101,10 +101,12 @@ func (t *trace) forgetDead() {
 func (t *trace) eachDead(visit func(at slot)) {
 	end := t.state.end()
 	for p := t.place; p.call != nil; p = p.call.returnsTo {
-		live := p.call.fn.listing.LiveBefore(p.index)
-		for at := p.call.base; at < end; at++ {
-			if !live.Has(p.call.register(at)) {
-				visit(at)
+		if !p.call.fn.allLive { // to ask would try to work it out again
+			live := p.call.fn.listing.LiveBefore(p.index)
+			for at := p.call.base; at < end; at++ {
+				if !live.Has(p.call.register(at)) {
+					visit(at)
+				}
 			}
 		}
 		end = min(end, p.call.base)

@@ -10,6 +10,9 @@ import (
 // The encoder keeps these for itself. Shifts take their count in rcx.
 const scratch, scratchFloat = rcx, xmm15
 
+// The trampoline leaves the goroutine on the stack, above the return address.
+const goroutineOffset = 8
+
 // registers maps the registers up to lir.R0, and six more. The trampoline loads
 // the first four, and division needs T0 and T1 where they are.
 func registers() [15]reg {
@@ -105,6 +108,10 @@ func (a *assembler) instruction(in *lir.Instr) {
 	case lir.Countdown:
 		a.arith(wide, arithSub, direct(d), in.B)
 		a.branch(notGreater, in.To)
+	case lir.Yield:
+		a.load(scratch, place{base: rsp, index: noReg, offset: goroutineOffset}, lir.I64)
+		a.arith(wide, arithCmp, place{base: scratch, index: noReg, offset: lir.GuardOffset}, lir.Imm(0))
+		a.branch(less, in.To)
 	case lir.Return:
 		a.byte(opRet)
 	default:

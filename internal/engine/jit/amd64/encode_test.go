@@ -59,6 +59,7 @@ func TestEncode(t *testing.T) {
 		{lir.Instr{Op: lir.Branch, A: lir.T0, Cond: lir.NotBelow, B: lir.Imm(5), To: 1}, "cmp rax, 0x5; jnb .-0xa"},
 		{lir.Instr{Op: lir.BranchMem, Mem: lir.Mem{Base: lir.T0, Type: lir.U8}, Cond: lir.Overlaps, B: lir.Imm(2), To: 1}, "test byte ptr [rax], 0x2; jnz .-0x9"},
 		{lir.Instr{Op: lir.Countdown, D: lir.Fuel, B: lir.Imm(1), To: 1}, "sub r15, 0x1; jle .-0xa"},
+		{lir.Instr{Op: lir.Yield, To: 1}, "mov rcx, qword ptr [rsp+0x8]; cmp qword ptr [rcx+0x10], 0x0; jl .-0x10"},
 		{lir.Instr{Op: lir.Return}, "ret"},
 		{lir.Instr{Op: lir.LoadFloat, D: lir.X0, Mem: lir.Mem{Base: lir.T0}}, "movsd xmm2, qword ptr [rax]; cvtsd2ss xmm2, xmm2"},
 		{lir.Instr{Op: lir.StoreFloat, A: lir.X0 + 9, Mem: lir.Mem{Base: lir.T0}}, "movaps xmm15, xmm11; cvtss2sd xmm15, xmm15; movsd qword ptr [rax], xmm15"},

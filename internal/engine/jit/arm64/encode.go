@@ -14,6 +14,7 @@ const (
 	scratch, scratchAddress, scratchOffset reg = 16, 17, 19
 	scratchFloat                           reg = 31
 	firstFixed                             reg = 20 // the trampoline loads four from here on
+	goroutine                              reg = 28
 )
 
 func native(r lir.Reg) reg {
@@ -121,6 +122,10 @@ func (a *assembler) instruction(in *lir.Instr) {
 	case lir.Countdown:
 		a.subtract(d, d, in.B)
 		a.jump(opBCond|opcode(le), in.To)
+	case lir.Yield:
+		a.access(opLdr, scratch, goroutine, lir.GuardOffset)
+		a.subtract(zero, scratch, lir.Imm(0))
+		a.jump(opBCond|opcode(lt), in.To)
 	case lir.Return:
 		a.word(opRet)
 	default:

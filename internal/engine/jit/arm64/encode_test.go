@@ -59,6 +59,7 @@ func TestEncode(t *testing.T) {
 		{lir.Instr{Op: lir.Branch, A: lir.T0, Cond: lir.NotBelow, B: lir.Imm(5), To: 1}, "CMP X0, #0x5; B CS, .+0xfffffffffffffffc"},
 		{lir.Instr{Op: lir.BranchMem, Mem: lir.Mem{Base: lir.T0, Type: lir.U8}, Cond: lir.Overlaps, B: lir.Imm(2), To: 1}, "LDRB W16, [X0]; MOV X19, #0x2; TST X16, X19; B NE, .+0xfffffffffffffff4"},
 		{lir.Instr{Op: lir.Countdown, D: lir.Fuel, B: lir.Imm(1), To: 1}, "SUBS X23, X23, #0x1; B LE, .+0xfffffffffffffffc"},
+		{lir.Instr{Op: lir.Yield, To: 1}, "LDR X16, [X28,#16]; CMP X16, #0x0; B LT, .+0xfffffffffffffff8"},
 		{lir.Instr{Op: lir.Return}, "RET X30"},
 		{lir.Instr{Op: lir.LoadFloat, D: lir.X0, Mem: lir.Mem{Base: lir.T0}}, "LDR D2, [X0]; FCVT S2, D2"},
 		{lir.Instr{Op: lir.StoreFloat, A: lir.X0 + 9, Mem: lir.Mem{Base: lir.T0}}, "FCVT D31, S11; STR D31, [X0]"},

@@ -6,8 +6,9 @@
 // the collector marks. [Run] enters it only if the barrier is off. The barrier
 // is turned on only with the world stopped, and the runtime stops no goroutine
 // in assembly or at an address outside Go's code: a cycle cannot begin until the
-// code returns, which it must therefore do soon. None of that is promised by
-// Go, so [Supported] accepts only the releases that have been tested.
+// code returns, so each loop looks whether the runtime is waiting for that. None
+// of this is promised by Go, so [Supported] accepts only the releases that have
+// been tested.
 //
 // The code must leave the stack pointer alone, and never calls Go. A signal
 // then finds the goroutine as it expects, and the profiler counts the time as

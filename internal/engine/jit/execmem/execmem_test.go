@@ -242,6 +242,22 @@ func TestRunRefusesWhileCollectorMarks(t *testing.T) {
 	}
 }
 
+// The loop has no other way out, so without Yield the collector would wait for good.
+func TestLoopYieldsToCollector(t *testing.T) {
+	p := &lir.Program{}
+	again, out := p.NewLabel(), p.NewLabel()
+	p.Bind(again)
+	p.Emit(lir.Instr{Op: lir.Yield, To: out})
+	p.Jump(again)
+	p.Bind(out)
+	p.Store(first, lir.Imm(7))
+	run := newBench(t).load(p)
+	go runtime.GC()
+	if got := run(0, 0); got != 7 {
+		t.Errorf("got %d, want 7", got)
+	}
+}
+
 func TestNoPageIsWritableAndExecutable(t *testing.T) {
 	b := newBench(t)
 	check := func([]byte) {

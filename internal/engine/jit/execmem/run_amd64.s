@@ -3,12 +3,15 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// The frame is there so that the assembler saves BP, which the code uses.
+// The frame holds the goroutine. It also makes the assembler save BP, which the code uses.
 TEXT ·Run(SB), NOSPLIT, $8-56
 	MOVQ fuel+32(FP), R15
 	MOVQ $const_Refused, AX
 	CMPB runtime·writeBarrier(SB), $0
 	JNE  done
+	MOVQ TLS, AX
+	MOVQ 0(AX)(TLS*1), AX
+	MOVQ AX, 0(SP)
 	MOVQ code+0(FP), AX
 	MOVQ thread+8(FP), R12
 	MOVQ frame+16(FP), R13

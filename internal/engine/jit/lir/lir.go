@@ -131,6 +131,7 @@ const (
 	Branch    // to To, if A Cond B
 	BranchMem // to To, if Mem Cond B; only I64, I32 and, for Equal and Overlaps, U16 and U8
 	Countdown // D -= B, and to To unless the result is above zero
+	Yield     // to To, if Go's runtime is waiting for the goroutine to stop
 	Return    // to Go
 
 	// Floats have 32 bits in registers if Program.Single is set. In memory they
@@ -166,6 +167,10 @@ type Instr struct {
 func (in *Instr) Branches() bool {
 	return in.Op == Branch || in.Op == BranchMem || in.Op == BranchFloat || in.Op == Countdown
 }
+
+// GuardOffset is where a goroutine keeps the limit of its stack. The runtime makes that
+// negative to stop it, and each Go function looks there as it starts, as Yield does.
+const GuardOffset = 16
 
 // A Label is a place in code. The zero Label is none.
 type Label int32

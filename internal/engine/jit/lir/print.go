@@ -57,7 +57,7 @@ func form(op Op) string {
 		ShiftLeft: "D = A << B", ShiftRight: "D = A >>> B", ShiftRightSigned: "D = A >> B",
 		Test: "D = A C B", Divide: "t0, t1 = divide(t0, A)", MulWide: "t0, t1 = multiply(t0, A)",
 		Jump: "goto L", JumpReg: "goto A", Branch: "if A C B goto L", BranchMem: "if M C B goto L",
-		Countdown: "if (D -= B) !> 0 goto L", Return: "return",
+		Countdown: "if (D -= B) !> 0 goto L", Yield: "if preempted goto L", Return: "return",
 		LoadFloat: "D = M", StoreFloat: "M = A", MoveFloat: "D = A",
 		AddFloat: "D = A + B", SubFloat: "D = A - B", MulFloat: "D = A * B", DivFloat: "D = A / B", Sqrt: "D = sqrt(A)",
 		IntToFloat: "D = float(A)", FloatToInt: "D = int(A)", FloatToBits: "D = bits(A)", BitsToFloat: "D = frombits(A)",

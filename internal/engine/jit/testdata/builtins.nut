@@ -29,3 +29,10 @@ foreach (kind in "bcwsilfdx") {
 	repeat(24, @(i) [b.eos(), b.readn(kind)])
 	repeat(4, @(i) [b.seek(i * 30 - 1), b.tell()])
 }
+
+// Strings grow in place, into each size of buffer, and beyond.
+each(@"local s = a, all = []
+	for (local i = 0; i < 150; i++) { local before = s; s += i % 7 ? ""\xe9x"" : i * 1001; if (i % 40 == 0) all.append(before + ""|"" + i + s) }
+	return [all, {[s] = 1, [a + a] = 2, x = 3}]", [strings])
+pairs("local words = {}; for (local i = 0; i < 300; i++) words[a.slice(i % 3, b)] <- i; return words", [[strings.top(), "abcde"]], [[3, 5, 22]])
+each("local all = []; foreach (i, byte in a) { all.append(i); if (i == 1) a.resize(2 + all.len() % 3) } return all", [[blob(5), blob(1), blob(2)]])

@@ -59,3 +59,11 @@ repeat(4, @(i) [items.map(@(v) v + i), items.filter(@(j, v) v > i), items.reduce
 repeat(4, @(i) items.map(@(v, j) [v, j]).sort(@(a, b) i == 3 ? a.nothing : i == 2 ? 0.5 : a[0] <=> b[0]))
 repeat(3, function(i) { local a = clone items; return a.map(function(v) { a.pop(); return v }) })
 repeat(3, function(i) { local a = clone items; return a.sort(function(x, y) { a.pop(); return x - y }) })
+
+// call keeps a native frame, unless its last argument is a script function.
+local callees = [@(x) [type(this), x], @(x, y = 2) y, @(...) vargv, (@(x) this.len()).bindenv({ a = 1 }), function(x) { throw x },
+	function(x) { yield x }, function(x) { return [::getstackinfos(2).func, @() x] }, @(x) ::type.call(this, x), @() 0, type]
+pairs("return a.call(this, b)", callees.map(@(f) [f, f]), [[1, "s"], [@() 0]])
+each("a.call(); return 1", [callees])
+pairs("local f = a.bindenv(b); return [f(1), f.bindenv({})(2)]", callees.map(@(f) [f, f]), [[{ x = 1 }, {}], [class {}], [1]])
+each("local kept = []; for (local i = 0; i < 5; i++) kept.append((@() x + i).bindenv({ x = i })); return kept.map(@(f) f())", [[0]])

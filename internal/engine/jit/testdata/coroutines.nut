@@ -29,3 +29,9 @@ foreach (body in bodies) foreach (wake in [make("local r = a.wakeup(b); return [
 	for (local i = 0; i < 7; i++) print(outcome(wake, self, i) + "\n")
 }
 repeat(3, @(i) inner(i))
+
+// A generator that has ended stays ended, however it was made.
+local makers = [function(x) { yield x }, function(x, y = 2) { yield y; return 3 }, function(x) { local f = @() x++; yield f; return f() },
+	function(x) { try { yield 1; return 2 } catch (e) {} }, function(x) { if (false) yield; return x }]
+each("local g = a(7), all = []; foreach (v in g) all.append(v); return [all, g.getstatus(), a(1).getstatus()]", makers.map(@(f) [f, f, f]))
+each("local g = a(7); return [resume g, resume g, g.getstatus(), ::outcome(@(a, b, c) resume g, 0)]", makers.map(@(f) [f, f, f]))

@@ -27,3 +27,7 @@ each(@"local all = [], sum = ::Box(0)
 		box.next = 5; pair.pop(); table[i] <- i; sum += box
 	}
 	return [all, sum.v]", [[0, 0]])
+
+class Told extends Box { function _cloned(old) { v = old.v + 1 } }
+local originals = [[Box(1), Box("s")], [Told(1)], [{ v = 1, [1] = 2, [5] = 3, [9] = 4 }], [{ v = 1 }, { v = 2 }.setdelegate({ _cloned = @(old) v++ })], [[1], 1]]
+each("for (local i = 0; i < 7; i++) { local old = a; a = clone a; old.v = 9 } return [a.v, a]", originals)
