@@ -38,7 +38,8 @@ func checkJITAgrees(t *testing.T, play func(options ...vm.Option) []string) {
 }
 
 const jitWorld = `
-	class Vec { x = 0; constructor(v) { x = v } function _add(o) { return ::Vec(x + o.x) } }
+	class Vec { x = 0; constructor(v) { x = v } function _add(o) { return ::Vec(x + o.x) }
+		function _get(k) { for (local i = 0; i < 2; i++) ::at++; return k ? this[k - 1] : 0 } }
 	function count(n) { for (local i = 0; i < n; i++) yield i }
 	function down(n) { ::at++; return n ? down(n - 1) + 1 : 0 }
 	at <- 0
@@ -46,13 +47,13 @@ const jitWorld = `
 		local sum = Vec(0), inner = newthread(function() { for (;;) { ::at++; suspend(1) } })
 		inner.call()
 		for (local i = 0; ; i++) {
-			foreach (v in count(3)) { sum += Vec(v); ::at++ }
+			foreach (v in count(3)) { sum += Vec(v); ::at += sum[v] }
 			[3, 1, 2].map(@(v) ::at++ % 5).sort(function(a, b) { ::at++; return a <=> b })
 			down.call(this, i % 12 + inner.wakeup())
 		}
 	}`
 
-func TestJITPausesInTheSamePlaces(t *testing.T) {
+func TestJITPausesAndSavesAlike(t *testing.T) {
 	checkJITAgrees(t, func(options ...vm.Option) (log []string) {
 		m := vm.New(options...)
 		eval(t, m, jitWorld)
@@ -61,6 +62,13 @@ func TestJITPausesInTheSamePlaces(t *testing.T) {
 			thread.SetSlice(1 + i%37)
 			_, err := thread.Resume(nil)
 			log = append(log, fmt.Sprint(err, thread.Paused(), m.Steps()), outcome(at.Call()))
+			if i%50 == 49 {
+				log = append(log, string(saved(t, m, &thread)))
+			}
+			if i == 199 { // over a machine that has code
+				restore(t, m, saved(t, m, &thread), &thread)
+				at = m.LoadString("at.nut", "return at")
+			}
 		}
 		return log
 	})

@@ -25,6 +25,8 @@ const (
 	FrameSize = frameSize
 	TrapSize  = trapSize
 
+	MaxPinsToAsk = maxPinsToAsk
+
 	FrameEntry     = int64(frameEntry)
 	FrameRelayed   = int64(frameRelay | frameReports)
 	FrameMeta      = int64(frameMeta)

@@ -90,10 +90,13 @@ func (t *Thread) finishAccess(in *ir.Word) error {
 	return nil
 }
 
-// isAskingUnder is [Thread.isAsking] for co and all the threads that it waits for.
-func (m *Machine) isAskingUnder(co *Thread) bool {
+// postponesPause is [Thread.isAsking] for co and all the threads that it waits for. It
+// makes the access end on the general path, so that the pause comes just after it
+// whatever has been quickened or compiled.
+func (m *Machine) postponesPause(co *Thread) bool {
 	for t := m.thread; t != co.caller; t = t.caller {
 		if t.isAsking() {
+			t.frames[t.firstAsk].flags |= framePolls
 			return true
 		}
 	}

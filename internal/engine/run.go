@@ -91,7 +91,7 @@ func (m *Machine) checkpoint() error {
 	if f = m.thread.frame; f.closure != nil && m.thread.Depth() > shallowDepth {
 		f.flags |= framePolls
 	}
-	if s := &m.timeSlice; m.SliceIsOver() && s.thread.caller != nil && m.runs == s.runs && !m.isAskingUnder(s.thread) {
+	if s := &m.timeSlice; m.SliceIsOver() && s.thread.caller != nil && m.runs == s.runs && !m.postponesPause(s.thread) {
 		return m.pause(s.thread)
 	}
 	return nil

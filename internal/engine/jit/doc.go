@@ -14,6 +14,7 @@
 //	state.go      what is known of the slots; version.go, where paths meet
 //	operand.go    guards, registers and stores
 //	translate.go  each instruction, with the files beside it for their kinds
+//	allocate.go   pools of new objects; recycle.go, those that go back
 //	offsets.go    every field that machine code touches
 //	install.go    from a trace to executable memory
 //	lir           the low-level form; amd64 and arm64 encode it

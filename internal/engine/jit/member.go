@@ -147,12 +147,19 @@ func (t *trace) watch(class *heap.Class) bool {
 	return class.Watch()
 }
 
+func (t *trace) member(class *heap.Class, name operand) (position int32, isField, found bool) {
+	if position, isField, found = class.Peek(name.seen); found && t.accessesByName(key{operand: name}) {
+		class.Adopt(name.seen)
+	}
+	return position, isField, found
+}
+
 func (t *trace) inInstance(obj, name operand, a access) (v variable, found bool) {
 	class := t.guardClass(obj)
 	if class == nil {
 		return t.inAnyInstance(obj, name, a)
 	}
-	switch position, isField, found := class.Peek(name.seen); {
+	switch position, isField, found := t.member(class, name); {
 	case isField:
 		return variable{Mem: instanceField(t.reg(obj), position), seen: *obj.seen.AsInstance().Field(position)}, true
 	case found && a == reads:
@@ -179,7 +186,7 @@ func (t *trace) method(class *heap.Class, position int32) variable {
 func (t *trace) inClass(obj, name operand) (v variable, found bool) {
 	t.guardSame(obj)
 	class := obj.seen.AsClass()
-	position, isField, found := class.Peek(name.seen)
+	position, isField, found := t.member(class, name)
 	if isField || !found && class.Host() != nil || !t.watch(class) {
 		return v, false
 	} else if !found {

@@ -112,6 +112,7 @@ const (
 	threadTrapCapacity field = "Thread.traps.cap"
 	threadStaged       field = "Thread.staged"
 	threadPinned       field = "Thread.pinned"
+	threadFirstAsk     field = "Thread.firstAsk"
 	threadRoot         field = "Thread.root"
 	threadHook         field = "Thread.hook"
 	threadState        field = "Thread.state"

@@ -117,6 +117,7 @@ func TestStaysInMachineCode(t *testing.T) {
 		function rest(a = 1, b = 2) { return a + b }
 		function count(...) { return vargv.len() }
 		global <- 0
+		local proxy = (class { function _get(k) { return 1 } function _set(k, v) {} })()
 		local sum = 0, real = 0.5, obj = Derived(1), table = { a = 1, b = 2 }, items = [1, 2, 3], bytes = blob(4), text = "abc", point = { x = 1 }
 		local add = function(n) { sum += n }, g = forever(), thread = newthread(function() { for (;;) suspend(1) })
 		thread.call()`
@@ -126,6 +127,7 @@ func TestStaysInMachineCode(t *testing.T) {
 		"sum += down(6) + rest() + count(1, 2)",
 		"sum += obj.get(); obj.x = i",
 		"obj = Base(i) + obj",
+		"proxy.x = proxy.y + proxy[i]",
 		"table.a += items[i % 3]; table[i & 1] <- i; if (\"b\" in table) items[0] = { v = i }.v",
 		"global++; add(1); sum += (@() i)()",
 		"foreach (v in items) sum += v; foreach (k, v in table) sum += v; foreach (c in text) sum += c",

@@ -124,11 +124,15 @@ func (t *trace) probe(table lir.Reg, k key, absent lir.Label) {
 	})
 }
 
-// adopt returns the label for a node in T3 that has another copy of k. The interpreter
-// gives such a node the instruction's own if that is an access by name, which makes the
-// next search quicker and may free the other copy.
+// accessesByName reports whether the interpreter would have a table adopt the
+// instruction's copy of k. That changes which copy is alive, so machine code does it too.
+func (t *trace) accessesByName(k key) bool {
+	return t.in.Op >= ir.OpGet && t.in.Op <= ir.OpNewSlot && t.in.C == ir.Const && k.seen == t.c().seen && k.kind() == heap.KindString
+}
+
+// adopt returns the label for a node in T3 that has another copy of k.
 func (t *trace) adopt(table lir.Reg, k key, found lir.Label) lir.Label {
-	if op := t.in.Op; t.in.C != ir.Const || k.seen != t.c().seen || op < ir.OpGet || op > ir.OpNewSlot {
+	if !t.accessesByName(k) {
 		return found
 	}
 	other := t.NewLabel()
@@ -183,7 +187,9 @@ func (t *trace) search(in table, k key) (v variable, found bool) {
 	seen := in.seen.AsTable()
 	node, position := seen.Peek(k.seen)
 	if found = node != nil; found {
-		v.seen = *seen.Variable(node)
+		if v.seen = *seen.Variable(node); t.accessesByName(k) {
+			seen.Adopt(k.seen)
+		}
 	}
 	switch {
 	case t.guardShape(in, k.operand):
@@ -191,11 +197,12 @@ func (t *trace) search(in table, k key) (v variable, found bool) {
 			v.Mem = lir.Mem{Base: in.reg, Offset: int32(addressOf(seen.Variable(node)) - addressOf(seen))}
 		}
 	case found && k.isConst() && k.kind() == heap.KindString && t.misses < typedLoadMisses:
-		seen.Adopt(k.seen)
 		at := func(f field) lir.Mem { return t.at(lir.T3, f).Plus(position * nodeSize) }
 		t.BranchMem(t.at(in.reg, tableMask), lir.Less, lir.Imm(int64(position)), t.missed())
 		t.Load(lir.T3, t.at(in.reg, tableNodes))
-		t.BranchMem(refOf(at(nodeKey)), lir.NotEqual, k.ref, t.missed())
+		if t.BranchMem(refOf(at(nodeKey)), lir.NotEqual, t.pin(*node.Key()), t.missed()); *node.Key() != k.seen {
+			t.BranchMem(at(nodeKey), lir.NotEqual, k.bits, t.missed()) // its buffer may hold other strings too
+		}
 		t.BranchMem(at(nodeSlot), lir.NotEqual, lir.Imm(0), t.missed())
 		v.Mem = at(nodeValue)
 	case found:

@@ -52,6 +52,8 @@ func (t *trace) control() bool {
 		t.forEach(t.b())
 	case ir.OpPostForEach:
 		t.jumpIf(t.isDead(t.b()))
+	case ir.OpGet, ir.OpMethod, ir.OpSet:
+		return t.ask(t.b(), t.c())
 	case ir.OpArith:
 		t.arith(t.b(), t.c())
 	case ir.OpCall, ir.OpTailCall:

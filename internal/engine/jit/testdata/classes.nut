@@ -45,3 +45,17 @@ local ops = { _add = @(o) n + o, _modulo = print, _mul = @(o, extra = 2) o * ext
 repeat(8, @(i) [(Vec(i) + Vec(3)).x, (Vec(i) - 1).x, -Vec(i), Vec(i) < Vec(3)])
 repeat(3, @(i) newthread(@() Vec(1) / 2).call())
 repeat(3, function(i) { local t = ({ n = i }).setdelegate(ops); return [t + 2, t * 3, t % "", (t + "s").len()] })
+
+// _get and _set have the last word but for the built-in methods and the globals.
+class Proxy {
+	own = 1; store = null
+	constructor() { store = { x = 1, [3] = 4, f = @() own } }
+	function _get(k) { if (k == "deep") return this.x + this[3]; if (k in store) return store[k]; if (k == "bad") throw k; throw null }
+	function _set(k, v) { if (!(k in store)) throw null; store[k] = v }
+	function names() { return [x, ints.len(), getclass() == ::Proxy, f()] }
+	function lose() { nowhere = 1 }
+}
+local proxies = [[Proxy(), Proxy()], [(class extends Proxy { x = 5 })()]]
+pairs("return a[b]", proxies, [["x", "own", "deep", "bad", "none", "weakref"], [3, 4], [1.5]])
+pairs("a[b] = 7; return a[b]", proxies, [["x", "own", "none"], [3, 4]])
+foreach (body in ["a.x = a.x + a.deep; return a.x", "return a.names()", "a.lose()", "return a.f()"]) each(body, proxies)
