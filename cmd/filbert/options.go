@@ -22,7 +22,7 @@ const usage = `Usage:
   filbert check FILE...            report errors in files or folders
   filbert vet [--json] [FILE...]   report errors and likely mistakes in files or folders
   filbert fmt [-w] [-l] [FILE...]  fix indentation and spacing; without a file, of stdin
-  filbert dis FILE [MODULE]        print a listing of the bytecode
+  filbert dis FILE [MODULE]        print a listing of bytecode, or sum up a saved game
   filbert asm [-o OUT] FILE        turn a listing into a .cnut
   filbert pack [-o OUT] FILE...    bundle files or folders; the first is the entry
   filbert watch FILE...            call update() --every 100ms, and reload what changes
