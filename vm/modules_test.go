@@ -107,9 +107,11 @@ func (f anyNameFS) Stat(string) (fs.FileInfo, error) { return f.MapFS.Stat("secr
 func TestNoPathLeavesTheModules(t *testing.T) {
 	m := vm.New(vm.WithModules(anyNameFS{moduleTree("secret.nut", "return 1")}))
 	for _, path := range []string{"../x", `..\x`, "/x", "a/../../x", "./../x"} {
-		if _, err := m.LoadString("test.nut", `require(vargv[0])`).Call(path); !errors.Is(err, fs.ErrNotExist) {
+		_, err := m.LoadString("test.nut", `require(vargv[0])`).Call(path)
+		if !errors.Is(err, fs.ErrNotExist) {
 			t.Errorf("%s: got the error %v, want that it does not exist", path, err)
 		}
+		wantError(t, err, "the path leads out of the modules' root")
 	}
 }
 

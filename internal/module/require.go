@@ -88,6 +88,7 @@ func (l *Loader) resolve(path, from string) (name string, f File, err error) {
 	if i := slices.IndexFunc(names, l.isLoaded); i >= 0 && i < inFirstFolder(names) {
 		return names[i], f, nil
 	}
+	outside := len(names) > 0
 	for _, name := range names {
 		if l.isLoaded(name) {
 			return name, File{}, nil
@@ -95,8 +96,9 @@ func (l *Loader) resolve(path, from string) (name string, f File, err error) {
 		if f, err = l.read(name); !errors.Is(err, fs.ErrNotExist) {
 			return name, f, err
 		}
+		outside = outside && errors.Is(err, errOutside)
 	}
-	return "", f, &missingError{path, names, len(l.sources) > 0}
+	return "", f, &missingError{path, names, len(l.sources) > 0, outside}
 }
 
 // inFirstFolder returns how many of the candidates are in the first place to look.
@@ -167,6 +169,7 @@ type missingError struct {
 	path     string
 	names    []string
 	hasFiles bool
+	outside  bool // of every file system
 }
 
 func (e *missingError) Unwrap() error { return fs.ErrNotExist }
@@ -174,6 +177,8 @@ func (e *missingError) Unwrap() error { return fs.ErrNotExist }
 func (e *missingError) Error() string {
 	if !e.hasFiles {
 		return fmt.Sprintf("cannot require %q: the host has no such module, and gives scripts no files", e.path)
+	} else if e.outside {
+		return fmt.Sprintf("cannot require %q: the path leads out of the modules' root", e.path)
 	}
 	return fmt.Sprintf("cannot require %q: not found; looked for %s", e.path, strings.Join(e.names, ", "))
 }

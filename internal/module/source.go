@@ -11,6 +11,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/imports"
 )
 
 // A File is the content of a module: bytes, or the code that a bundle has decoded.
@@ -34,7 +35,10 @@ func (f File) version() string {
 // error is [fs.ErrNotExist]. It does not use the machine.
 type Source func(name string, limit int64) (File, error)
 
-var errTooLarge = errors.New("the file is too large")
+var (
+	errTooLarge = errors.New("the file is too large")
+	errOutside  = fmt.Errorf("%w inside the root", fs.ErrNotExist)
+)
 
 // sizeLimit is the most that a machine reads of one file.
 func sizeLimit(m *engine.Machine) int64 {
@@ -49,6 +53,9 @@ func sizeLimit(m *engine.Machine) int64 {
 func Tree(fsys fs.FS) Source {
 	return func(name string, limit int64) (File, error) {
 		if !fs.ValidPath(name) { // not left to fsys, which might follow ".."
+			if imports.IsAbsolute(name) || imports.IsRelative(name) {
+				return File{}, errOutside
+			}
 			return File{}, fs.ErrNotExist
 		}
 		return readFile(fsys, name, limit)
@@ -101,10 +108,16 @@ func Bundle(b *bytecode.Bundle) Source {
 // First returns the source that asks each of sources in turn.
 func First(sources ...Source) Source {
 	return func(name string, limit int64) (File, error) {
+		outside := len(sources) > 0
 		for _, source := range sources {
-			if f, err := source(name, limit); !errors.Is(err, fs.ErrNotExist) {
+			f, err := source(name, limit)
+			if !errors.Is(err, fs.ErrNotExist) {
 				return f, err
 			}
+			outside = outside && errors.Is(err, errOutside)
+		}
+		if outside {
+			return File{}, errOutside
 		}
 		return File{}, fs.ErrNotExist
 	}
