@@ -116,9 +116,14 @@ func (f *directFunc) encodeResult(m *Machine, r regcall.Result) (engine.Value, e
 	}
 	x := r.Value(p)
 	if f.liveResult && !x.IsNil() && m.freezing.thread == nil {
-		e := encoder{walk[goContainer]{m: m}}
-		v, err := e.instance(x, false)
-		return v, public(err)
+		if m.lastResult == nil || m.lastResult.pointer != p.Type {
+			m.lastResult = m.classes[p.Type.Elem()]
+		}
+		if c := m.lastResult; c != nil {
+			if v, ok := c.existing(x); ok {
+				return v, public(m.engine.Charge(1)) // as encoder.instance does
+			}
+		}
 	}
 	return m.encodeValue("", x)
 }

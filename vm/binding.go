@@ -15,6 +15,8 @@ type binding struct {
 	classes              map[reflect.Type]*goClass
 	arrayView, tableView *heap.Class
 	scalars              namedScalars
+	// lastResult is the class of the pointer that a Go function last returned.
+	lastResult *goClass
 	// freezing is the call of a function that belongs to data given to ReadOnly.
 	freezing activation
 	// lent has the pointers into that data which Go has been given.
