@@ -429,6 +429,12 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (*Value, error)
 					goto weak
 				}
 				r.At(in.A).Copy(y)
+			case ir.GetOfClass:
+				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasMethod(s) {
+					goto member
+				}
+				y = x.AsInstance().Layout().Method(s.Guess)
+				goto found
 			case ir.MethodOfClass:
 				if x, s = r.At(in.B), heap.SiteOf(in); !x.HasMethod(s) {
 					goto member

@@ -25,7 +25,7 @@ func (t *Thread) locate(in *ir.Word, obj, key Value, root *heap.Table) *Value {
 type quickForms struct{ field, method, slot, elsewhere ir.Opcode }
 
 var quickFormsOf = [...]quickForms{
-	ir.OpGet:    {ir.GetField, ir.GetMember, ir.GetSlot, ir.GetMember},
+	ir.OpGet:    {ir.GetField, ir.GetOfClass, ir.GetSlot, ir.GetMember},
 	ir.OpMethod: {ir.MethodMember, ir.MethodOfClass, ir.MethodSlot, ir.MethodMember},
 	ir.OpSet:    {ir.SetField, ir.SetConst, ir.SetSlot, ir.SetConst},
 	ir.OpUpdate: {ir.UpdateField, ir.UpdateConst, ir.UpdateSlot, ir.UpdateConst},

@@ -81,8 +81,9 @@ const (
 	// has run, the engine quickens it into one that checks a guess at a position.
 
 	GetConst
-	GetField // of an instance
-	GetSlot  // of a table
+	GetField   // of an instance
+	GetOfClass // a static member or a method, through an instance
+	GetSlot    // of a table
 	GetMember
 	MethodConst
 	MethodOfClass
@@ -214,6 +215,7 @@ var opcodes = [256]struct {
 	ExistsConst: {"ExistsConst", OpExists, constC},
 
 	GetConst:      {"GetConst", OpGet, constC},
+	GetOfClass:    {"GetOfClass", OpGet, constC},
 	GetField:      {"GetField", OpGet, constC},
 	GetSlot:       {"GetSlot", OpGet, constC},
 	GetMember:     {"GetMember", OpGet, constC},
