@@ -24,7 +24,7 @@ var arrayDelegate = delegate(
 	resumable(intrinsic(engine.IntrinsicMap, builtin("apply", 2, "ac", arrayApply)), engine.Resumer{Resume: resumeMap}),
 	resumable(intrinsic(engine.IntrinsicReduce, builtin("reduce", -2, "ac.", arrayReduce)), engine.Resumer{Resume: resumeReduce}),
 	resumable(intrinsic(engine.IntrinsicFilter, builtin("filter", 2, "ac", arrayFilter)), engine.Resumer{Resume: resumeFilter}),
-	builtin("find", 2, "a.", arrayFind),
+	quick(quickArrayFind, builtin("find", 2, "a.", arrayFind)),
 )
 
 // chunk is how many items are handled between two looks at the limits.

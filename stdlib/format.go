@@ -50,9 +50,9 @@ func formatOnto(t *engine.Thread, layout string, args []engine.Value) (_ engine.
 	return text, true, cmp.Or(err, m.Charge(1))
 }
 
-// quickFormat is format for short pieces, and no floats.
+// quickFormat is format for a short layout and a short result.
 func quickFormat(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
-	const room = 96 // with one more directive, that is still a short text
+	const room = 96
 	if !args[1].Is(heap.KindString) || args[1].TextLen() >= shortText {
 		return nothing, false
 	}
@@ -67,16 +67,21 @@ func quickFormat(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
 		var d ctext.Directive
 		n, err := d.Parse(rest[1:])
 		switch {
-		case err != nil || len(args) == 0 || len(dst) > room:
+		case err != nil || len(args) == 0 || len(dst) > heap.MaxShortText:
 			return nothing, false
 		case d.Kind() == ctext.Int && args[0].IsInt():
 			dst = d.AppendInt(dst, args[0].AsInt(), 8*intSize(m))
+		case d.Kind() == ctext.Float && args[0].IsNumber():
+			dst, steps = d.AppendFloat(dst, m.ToFloat(args[0])), steps+stepsPerFloat
 		case d.Kind() == ctext.String && args[0].Is(heap.KindString) && args[0].TextLen() < longText:
 			dst = d.AppendString(dst, args[0].AsText())
 		default:
 			return nothing, false
 		}
 		rest, args = rest[1+n:], args[1:]
+	}
+	if len(dst) > heap.MaxShortText {
+		return nothing, false
 	}
 	m.Fuel -= steps
 	return m.ShortStringFromBytes(dst), true

@@ -92,14 +92,17 @@ func quickSlice(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
 }
 
 func quickFind(_ *engine.Thread, args []engine.Value) (engine.Value, bool) {
-	if len(args) > 2 || !args[0].Is(heap.KindString) || !args[1].Is(heap.KindString) {
+	if !args[0].Is(heap.KindString) || !args[1].Is(heap.KindString) || len(args) > 2 && !args[2].IsInt() {
 		return nothing, false
 	}
-	text, wanted := args[0].AsText(), args[1].AsText()
-	if text == "" || len(text) > shortText || len(wanted) > shortText {
+	text, wanted, start := args[0].AsText(), args[1].AsText(), uint64(0)
+	if len(args) > 2 {
+		start = args[2].Bits()
+	}
+	if start >= uint64(len(text)) || len(text)-int(start) > shortText || len(wanted) > shortText {
 		return nothing, false
 	}
-	return findInShort(text, wanted, 0), true
+	return findInShort(text, wanted, int(start)), true
 }
 
 func quickStrip(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
@@ -140,6 +143,19 @@ func quickPop(_ *engine.Thread, args []engine.Value) (engine.Value, bool) {
 		return a.TryRemove(a.Len() - 1)
 	}
 	return nothing, false
+}
+
+func quickArrayFind(t *engine.Thread, args []engine.Value) (engine.Value, bool) {
+	a, wanted := args[0].Array(), args[1]
+	if a == nil || a.Len() >= heap.ItemsFoundPerStep || wanted.IsLongText() {
+		return nothing, false
+	}
+	for i, item := range a.Items() {
+		if (item.Bits() == wanted.Bits() || item.IsFloat() || wanted.IsFloat() || item.MayBeWeak()) && t.Heap().Equal(item.Strong(), wanted) {
+			return heap.Int(int64(i)), true
+		}
+	}
+	return nothing, true
 }
 
 func quickRemove(t *engine.Thread, args []engine.Value) (engine.Value, bool) {

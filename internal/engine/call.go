@@ -173,7 +173,10 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 }
 
 func (t *Thread) returnOp(in *ir.Word) error {
-	result, _ := t.operands(in)
+	result := t.load(in.B)
+	if in.Opcode != ir.Return {
+		result, _ = t.operands(in)
+	}
 	if t.m.stepwise {
 		t.callReturnHooks(result)
 	}

@@ -81,6 +81,19 @@ func Mod(x, y float64) float64 {
 	case y == 0 || math.IsInf(x, 0):
 		return math.Copysign(math.NaN(), -1)
 	}
+	a, b := math.Abs(x), math.Abs(y)
+	if a < b {
+		return x
+	}
+	// Go's Mod takes a turn for each bit of the quotient. A rounded quotient is at most
+	// one too large, and either way the remainder is exact.
+	if quotient := math.Trunc(a / b); quotient < 1<<53 {
+		rest := math.FMA(-quotient, b, a)
+		if rest < 0 {
+			rest += b
+		}
+		return math.Copysign(rest, x)
+	}
 	return math.Mod(x, y)
 }
 

@@ -24,6 +24,10 @@ for (local i = 0; i < 120; i++) {
 }
 print(text + "\n" + format("%s|%d", earlier, 1) + "\n" + text.len() + "\n")
 // %s stops at a zero byte, however that has got into the text.
+local grown = format("%s.", text)
+grown += "+"
+grown += "\0hidden"
+print(format("%s!", grown).len() + "\n")
 print(format("%s!", text + "\0tail").len() + " " + format("%s!", format("%s%c%s", text, 0, "tail")).len() + "\n")
 foreach (args in [["%s%d", text], ["%s%d", text, "a"], ["%s%y", text, 1]])
 	try format.pacall([this].extend(args)) catch (e) print(e + "\n")

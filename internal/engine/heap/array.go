@@ -1,10 +1,8 @@
 package heap
 
 import (
-	"slices"
-	"unsafe"
-
 	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"slices"
 )
 
 // An Array is a list of values. The spare capacity of items holds only nulls.
@@ -13,48 +11,9 @@ type Array struct {
 	items []Value
 }
 
-const (
-	arraySize = int(unsafe.Sizeof(Array{}))
-	// inlineItems is the most that an array keeps in its own allocation.
-	inlineItems = 4
-	// keptItems is the most room that an array keeps however short it gets.
-	keptItems = 64
-	// itemsPerShift is how many items are changed in place between two looks at
-	// the context. Work that stops there has neither lost nor repeated an item.
-	itemsPerShift = 1 << 14
-)
-
-// NewArray returns an array of length nulls, with room for capacity items.
-func (h *Heap) NewArray(length, capacity int) (*Array, error) {
-	capacity = max(length, capacity)
-	if err := h.Allocate(arraySize + budget.SizeOf(capacity, ValueSize)); err != nil {
-		return nil, err
-	}
-	var a *Array
-	switch {
-	case capacity >= budget.LargeObject/ValueSize:
-		items, err := budget.Make[Value](&h.Budget, length, capacity)
-		return &Array{NewHeader(KindArray), items}, err
-	case capacity == 0 || capacity > inlineItems:
-		a = &Array{items: make([]Value, length, capacity)}
-	case capacity > inlineItems/2:
-		both := new(struct {
-			Array
-			inline [inlineItems]Value
-		})
-		a = &both.Array
-		a.items = both.inline[:length]
-	default:
-		both := new(struct {
-			Array
-			inline [inlineItems / 2]Value
-		})
-		a = &both.Array
-		a.items = both.inline[:length]
-	}
-	a.kind = KindArray
-	return a, nil
-}
+// itemsPerShift is how many items are changed in place between two looks at
+// the context. Work that stops there has neither lost nor repeated an item.
+const itemsPerShift = 1 << 14
 
 // ArrayOf returns an array that holds a copy of items.
 func (h *Heap) ArrayOf(items []Value) (*Array, error) {
@@ -63,17 +22,6 @@ func (h *Heap) ArrayOf(items []Value) (*Array, error) {
 		err = h.copyItems(a.items, items)
 	}
 	return a, err
-}
-
-// copyItems is [budget.Copy], which takes longer to start than a few items take.
-func (h *Heap) copyItems(dst, src []Value) error {
-	if len(src) > 2*inlineItems {
-		return budget.Copy(&h.Budget, dst, src)
-	}
-	for i, v := range src {
-		dst[i] = v
-	}
-	return nil
 }
 
 // Items returns the array's own storage, weak references unresolved. It is
@@ -146,40 +94,10 @@ func (a *Array) truncate(h *Heap, length int) (err error) {
 	return err
 }
 
-func (a *Array) move(h *Heap, length, capacity int) error {
-	if err := h.Allocate(budget.SizeOf(capacity, ValueSize)); err != nil {
-		return err
-	}
-	old := a.items
-	moved, err := h.makeItems(length, capacity)
-	if err == nil {
-		err = h.copyItems(moved, old[:min(len(old), length)])
-	}
-	if err != nil {
-		return err
-	}
-	a.items = moved
-	for i := 0; i < len(old) && cap(old) <= inlineItems; i++ {
-		old[i] = Value{}
-	}
-	return nil
-}
-
-// makeItems is [budget.Make]. Go allocates a type of fixed size faster than a slice.
-func (h *Heap) makeItems(length, capacity int) ([]Value, error) {
-	switch capacity {
-	case 4:
-		return new([4]Value)[:length], nil
-	case 8:
-		return new([8]Value)[:length], nil
-	}
-	return budget.Make[Value](&h.Budget, length, capacity)
-}
-
 // Extend adds the items of tail, which may be the array itself.
 func (a *Array) Extend(h *Heap, tail *Array) error {
 	start, added := len(a.items), len(tail.items)
-	if added <= inlineItems {
+	if added <= shortTail {
 		err := a.Resize(h, start+added)
 		for i := 0; i < added && err == nil; i++ {
 			a.items[start+i] = tail.items[i]
@@ -220,7 +138,9 @@ func (a *Array) Insert(h *Heap, at int, v Value) error {
 // Remove takes out item at, which must exist.
 func (a *Array) Remove(h *Heap, at int) error {
 	v, last := a.items[at], len(a.items)-1
-	a.trackRemove(h, at)
+	if a.trackRemove(h, at); at == 0 && a.tryDropFirst() {
+		return nil
+	}
 	err := h.ChargeItems(last - at)
 	for at < last && err == nil {
 		to := min(last, at+itemsPerShift)
@@ -239,7 +159,7 @@ func (a *Array) Remove(h *Heap, at int) error {
 // and leaves the steps to the caller.
 func (a *Array) TryRemove(at int) (Value, bool) {
 	items, last := a.items, len(a.items)-1
-	if uint(at) >= uint(len(items)) || last-at > itemsPerShift || a.isTooRoomyFor(last) || a.flags&flagHasOrigin != 0 {
+	if uint(at) >= uint(len(items)) || last-at >= keptItems || a.isTooRoomyFor(last) || a.flags&flagHasOrigin != 0 {
 		return Value{}, false
 	}
 	removed := items[at]
@@ -251,13 +171,12 @@ func (a *Array) TryRemove(at int) (Value, bool) {
 	return removed, true
 }
 
-func (a *Array) isTooRoomyFor(length int) bool {
-	return length < cap(a.items)/4 && cap(a.items) > keptItems
-}
+// ItemsFoundPerStep is how many items [Array.Find] looks at for a step.
+const ItemsFoundPerStep = 8
 
 // Find returns the index of the first item that equals wanted, or -1.
 func (a *Array) Find(h *Heap, wanted Value) (int, error) {
-	const itemsPerStep = 8
+	const itemsPerStep = ItemsFoundPerStep
 	stride, isNumber, isText := 64*itemsPerStep, wanted.IsNumber(), wanted.Is(KindString)
 	if wanted.IsLongText() { // one comparison may take long
 		stride = 1

@@ -10,7 +10,7 @@ func Checkpoint(obj Value) (undo func()) {
 		return obj.AsTable().checkpoint()
 	case KindArray:
 		a, items := obj.AsArray(), slices.Clone(obj.AsArray().items)
-		return func() { a.items = items }
+		return func() { a.setItems(items) }
 	case KindInstance:
 		instance := obj.AsInstance()
 		class, fields := instance.class, slices.Clone(instance.Fields())

@@ -250,7 +250,12 @@ func (c *Class) Attributes(key Value) *Value {
 
 // Next is like [Table.Next], over the members.
 func (c *Class) Next(position int) (key, value Value, next int) {
-	key, _, next = c.members.Next(position)
+	key, value, next = c.members.Next(position)
+	if i, isField := memberPosition(value); !key.IsNull() && isField {
+		return key, c.defaults[i].Strong(), next
+	} else if !key.IsNull() && !c.methods[i].value.MayBeWeak() {
+		return key, c.methods[i].value, next
+	}
 	if i := next - c.members.capacity(); key.IsNull() && uint(i) < uint(len(c.hosting.all())) {
 		key, next = c.hosting.presets[i].key, next+1
 	}

@@ -1,7 +1,6 @@
 package heap
 
 import (
-	"bytes"
 	"strconv"
 	"strings"
 
@@ -88,7 +87,9 @@ func (h *Heap) joinShort(head Value, tail string, chained bool) *textBuffer {
 	latest := b.flags&flagJoined != 0 && int(b.filled) == start
 	switch {
 	case latest && size <= int(b.capacity) && len(tail) < budget.BytesPerStep:
-		b.filled, b.flags = uint32(size), b.flags&^flagNoZero
+		if b.filled = uint32(size); b.flags&flagNoZero != 0 {
+			b.noteZeros(tail)
+		}
 	case start == 0 || size > MaxShortText-2*chainRoom || latest && size >= minGrowingText:
 		return nil
 	default:
@@ -132,8 +133,13 @@ func (h *Heap) ExtendText(head Value, tail []byte) (Value, error) {
 	if err != nil {
 		return Value{}, err
 	}
-	if bytes.IndexByte(tail, 0) < 0 {
+	b.noteZeros(borrow(tail))
+	return b.value(), nil
+}
+
+// noteZeros sets flagNoZero for a buffer that has no zero before its tail.
+func (b *textBuffer) noteZeros(tail string) {
+	if b.flags &^= flagNoZero; len(tail) <= budget.BytesPerPoll && strings.IndexByte(tail, 0) < 0 {
 		b.flags |= flagNoZero
 	}
-	return b.value(), nil
 }

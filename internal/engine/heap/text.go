@@ -224,7 +224,9 @@ func (h *Heap) appendText(head Value, tail string, spare int) (*textBuffer, erro
 	b, start := head.buffer(), head.TextLen()
 	latest := b.flags&flagJoined != 0 && int(b.filled) == start
 	if latest && len(tail) <= int(b.capacity)-start {
-		b.filled, b.flags = b.filled+uint32(len(tail)), b.flags&^flagNoZero
+		if b.filled += uint32(len(tail)); b.flags&flagNoZero != 0 {
+			b.noteZeros(tail)
+		}
 		if len(tail) <= budget.BytesPerPoll {
 			copy(b.bytes()[start:], tail)
 		} else if err := h.fillText(b.bytes()[start:], tail); err != nil {

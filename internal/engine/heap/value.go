@@ -62,6 +62,10 @@ const (
 	flagHasOrigin
 	// flagNoZero marks joined strings whose buffer is known to hold no zero byte.
 	flagNoZero
+
+	// Arrays have uses of their own for the flags of strings: see array_storage.go.
+	flagLongTail     = flagJoined
+	flagDroppedFront = flagNoZero
 )
 
 // ValueSize is the size of a value in bytes.

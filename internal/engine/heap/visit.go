@@ -153,7 +153,7 @@ func (h *Heap) measure(obj Value) (int, error) {
 	case KindShape:
 		return Cast[Shape](obj).size(), nil
 	case KindArray:
-		return arraySize + cap(obj.AsArray().items)*ValueSize + obj.originSize(), nil
+		return obj.AsArray().size() + obj.originSize(), nil
 	case KindInstance:
 		return (1 + len(obj.AsInstance().Fields())) * ValueSize, nil
 	case KindClass:
