@@ -79,21 +79,21 @@ func (r *Reader) scriptCall(in *wire.Reader, call *engine.CallImage) {
 }
 
 // eachPosition calls visit for all positions in the calls that have been read.
-func (r *Reader) eachPosition(visit func(fn *heap.Function, at *int)) {
-	each := func(call *engine.CallImage) {
+func (r *Reader) eachPosition(visit func(fn *heap.Function, at *int, early bool)) {
+	each := func(call *engine.CallImage, waiting bool) {
 		if c := call.Callee.Closure(); c != nil && r.file.Err() == nil {
-			visit(c.Fn, &call.Next)
+			visit(c.Fn, &call.Next, waiting)
 			for i := range call.Traps {
-				visit(c.Fn, &call.Traps[i].Handler)
+				visit(c.Fn, &call.Traps[i].Handler, true)
 			}
 		}
 	}
 	for i := range r.generators {
-		each(&r.generators[i].call)
+		each(&r.generators[i].call, true)
 	}
 	for _, t := range r.threads {
 		for i := range t.image.Calls {
-			each(&t.image.Calls[i])
+			each(&t.image.Calls[i], waiterOf(&t.image, i).waiting)
 		}
 	}
 }
@@ -103,7 +103,7 @@ func (r *Reader) eachPosition(visit func(fn *heap.Function, at *int)) {
 // instruction. That function is then left unfolded.
 func (r *Reader) placeCalls() {
 	maps := make(map[*heap.Function]*position.Map)
-	index := func(fn *heap.Function, at int) (int, bool) {
+	index := func(fn *heap.Function, at int, early bool) (int, bool) {
 		if maps[fn] == nil {
 			places, err := position.New(fn.Proto, fn.Options(r.h))
 			if r.Fail(err); err != nil {
@@ -111,16 +111,16 @@ func (r *Reader) placeCalls() {
 			}
 			maps[fn] = places
 		}
-		return maps[fn].Index(position.Position(at))
+		return maps[fn].For(early).Index(position.Position(at))
 	}
-	r.eachPosition(func(fn *heap.Function, at *int) {
-		if _, ok := index(fn, *at); !ok && !fn.Unfolded {
+	r.eachPosition(func(fn *heap.Function, at *int, early bool) {
+		if _, ok := index(fn, *at, early); !ok && !fn.Unfolded {
 			fn.Unfolded, maps[fn] = true, nil
 		}
 	})
-	r.eachPosition(func(fn *heap.Function, at *int) {
+	r.eachPosition(func(fn *heap.Function, at *int, early bool) {
 		var ok bool
-		if *at, ok = index(fn, *at); !ok {
+		if *at, ok = index(fn, *at, early); !ok {
 			r.Fail(errors.New("the file is damaged: a call is at no instruction of its function"))
 		} else if fn.Entry == nil {
 			r.Fail(r.h.Briefly(func() error { return fn.Prepare(r.h) }))

@@ -118,10 +118,11 @@ func (w *Writer) scriptCall(call *engine.CallImage, by waiter) error {
 		return err
 	}
 	at := position.Call{Next: call.Next, Waiting: by.waiting, Result: by.result}
-	w.Out.Count(int(places.Position(call.Next)))
+	next := places.For(by.waiting).Position(call.Next)
+	w.Out.Count(int(next))
 	w.Out.Count(len(call.Traps))
 	for _, trap := range call.Traps {
-		w.Out.Count(int(places.Position(trap.Handler)))
+		w.Out.Count(int(places.Early.Position(trap.Handler)))
 		w.Out.Count(trap.Register)
 		at.Traps = append(at.Traps, position.Trap(trap))
 	}
@@ -141,7 +142,7 @@ func (w *Writer) scriptCall(call *engine.CallImage, by waiter) error {
 			err = w.Value(call.Registers[i])
 		}
 		if err != nil {
-			return wire.At(describeRegister(fn.Proto, places.Position(call.Next).Instruction(), i), err)
+			return wire.At(describeRegister(fn.Proto, next.Instruction(), i), err)
 		}
 	}
 	return nil

@@ -4,6 +4,10 @@
 // an engine which folds in another way can go on with it. That takes two things:
 // the constants whose loads were folded away are put back, and the registers that
 // nothing will read are left out, since they hold whatever earlier calls left.
+//
+// A call that waits has no room for the constants that its next instruction needs, as
+// the registers above the result are the callee's, and a catch block has none yet. So
+// their positions are early: before the loads that were folded into that instruction.
 package position
 
 import (
@@ -24,11 +28,11 @@ func (p Position) Instruction() int { return int(p / 2) }
 // A Map relates the private code of one function to its bytecode.
 type Map struct {
 	// plain has one instruction for each position, and jumps of its own.
-	plain     ir.Listing
-	plainAt   map[Position]int
-	positions []Position // for each instruction of the code that runs
-	origins   []int32    // likewise
-	indexes   map[Position]int
+	plain   ir.Listing
+	plainAt map[Position]int
+	// Exact and Early are for a call that has been paused, and for one that waits.
+	Exact, Early Places
+	origins      []int32 // for each instruction of the code that runs
 
 	live      []ir.RegSet // before each of plain, once it is needed
 	earliest  []int32     // the first of plain that jumps to each
@@ -36,11 +40,46 @@ type Map struct {
 	registers map[key][]Register
 }
 
+// Places pairs the instructions of the private code with positions.
+type Places struct {
+	positions []Position
+	indexes   map[Position]int
+}
+
+// Position returns the position of an instruction of the private code.
+func (p *Places) Position(index int) Position { return p.positions[index] }
+
+// Index is the inverse of Position. It reports false if the code has no instruction
+// for the position, which unfolded code has for all that are valid.
+func (p *Places) Index(at Position) (int, bool) {
+	index, ok := p.indexes[at]
+	return index, ok
+}
+
+// add gives the next instruction its position, which is another's if it only jumps there.
+func (p *Places) add(at Position, isOwn bool) {
+	if p.indexes == nil {
+		p.indexes = make(map[Position]int)
+	}
+	if isOwn {
+		p.indexes[at] = len(p.positions)
+	}
+	p.positions = append(p.positions, at)
+}
+
+// For returns the places of a call that waits, or of one that does not.
+func (m *Map) For(waiting bool) *Places {
+	if waiting {
+		return &m.Early
+	}
+	return &m.Exact
+}
+
 // New returns the map of the code that the options make of a proto.
 func New(p *bytecode.Proto, options ir.Options) (*Map, error) {
 	b := new(budget.Budget) // the machine has paid for this work once
 	b.Init(nil)
-	m := &Map{plainAt: make(map[Position]int), indexes: make(map[Position]int), registers: make(map[key][]Register)}
+	m := &Map{plainAt: make(map[Position]int), registers: make(map[key][]Register)}
 	var running ir.Listing
 	if err := running.Lower(b, p, options); err != nil {
 		return nil, err
@@ -63,10 +102,9 @@ func New(p *bytecode.Proto, options ir.Options) (*Map, error) {
 		for m.isExtra(&running.Code[at]) {
 			at = int(running.Code[at].Target)
 		}
-		position := m.positionOf(running.Code, at)
-		if m.positions, m.origins = append(m.positions, position), append(m.origins, running.Code[i].Origin); at == i {
-			m.indexes[position] = i
-		}
+		m.Exact.add(m.positionOf(running.Code, at), at == i)
+		m.Early.add(m.earlyPositionOf(running.Code, at), at == i)
+		m.origins = append(m.origins, running.Code[i].Origin)
 	}
 	return m, nil
 }
@@ -97,14 +135,26 @@ func (m *Map) positionOf(code []ir.Instr, i int) Position {
 	return at
 }
 
-// Position returns the position of an instruction of the private code.
-func (m *Map) Position(index int) Position { return m.positions[index] }
-
-// Index is the inverse of Position. It reports false if the code has no instruction
-// for the position, which unfolded code has for all that are valid.
-func (m *Map) Index(p Position) (int, bool) {
-	index, ok := m.indexes[p]
-	return index, ok
+// earlyPositionOf returns the position of the first load that folding has dropped
+// between an instruction and the one before, or else that of the instruction. Only dead
+// moves lie among those, so to run them again changes nothing else.
+func (m *Map) earlyPositionOf(code []ir.Instr, i int) Position {
+	early, before, merged := m.positionOf(code, i), -1, ir.NoReg
+	if i > 0 && m.isExtra(&code[i-1]) {
+		return early
+	} else if i > 0 {
+		if before = m.plainAt[m.positionOf(code, i-1)]; code[i-1].A != m.plain.Code[before].A {
+			merged = m.plain.Code[before].A // the move of its result has become a part of it
+		}
+	}
+	for j := m.plainAt[early] - 1; j > before; j-- {
+		if in := &m.plain.Code[j]; in.Op == ir.OpLoad {
+			early = m.positionOf(m.plain.Code, j)
+		} else if in.Op != ir.OpMove || in.B == merged {
+			break
+		}
+	}
+	return early
 }
 
 // A Register says what to save for one register.
@@ -143,7 +193,7 @@ func (m *Map) Registers(c Call) []Register {
 	}
 	k := key{next: c.Next, result: c.Result, waiting: c.Waiting}
 	for _, trap := range c.Traps {
-		caught := m.live[m.plainAt[m.positions[trap.Handler]]]
+		caught := m.live[m.plainAt[m.Early.Position(trap.Handler)]]
 		caught.Remove(ir.Reg(trap.Register))
 		k.caught = union(k.caught, caught)
 	}
@@ -156,7 +206,7 @@ func (m *Map) Registers(c Call) []Register {
 }
 
 func (m *Map) list(k key) []Register {
-	position := m.positions[k.next]
+	position := m.For(k.waiting).Position(k.next)
 	at, named := m.plainAt[position], m.named(position.Instruction())
 	read, shown := m.live[at], named
 	if k.result >= 0 {
