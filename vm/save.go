@@ -68,8 +68,9 @@ func (m *Machine) saved(world any) (file []byte, err error) {
 // one that was saved, and may have more; it need not have run any script.
 //
 // Fields are matched by name. Those of world, and of the structs that [Machine.Set] was
-// given pointers to, are assigned in place. All else is made anew, so a Function, a
-// Thread or a Value that is not in world still refers to the game before.
+// given pointers to or methods of, are assigned in place. All else is made anew, so a
+// pointer, a Function, a Thread or a Value that is not in world still refers to the
+// game before.
 //
 // After any error, the machine and world are as they were.
 func (m *Machine) Restore(r io.Reader, world any) error {
@@ -97,7 +98,7 @@ func (m *Machine) restore(r io.Reader, world any) (err error) {
 		return fmt.Errorf("the world must be a pointer, and is %s", describeGo(world))
 	}
 	defer catch(&err)
-	return save.Read(r, m.setup(), p, func(r *save.Reader) save.HostReader { return &restorer{m: m, Reader: r, world: world} })
+	return save.Read(r, m.setup(), p, func(r *save.Reader) save.HostReader { return &restorer{m: m, Reader: r} })
 }
 
 func during(work string, err error) error {

@@ -19,8 +19,7 @@ import (
 type restorer struct {
 	m *Machine
 	*save.Reader
-	world any
-	held  []engine.Value // that handles stand for
+	held []engine.Value // that handles stand for
 }
 
 func (r *restorer) Shown() []reflect.Type {
@@ -34,11 +33,9 @@ func (r *restorer) Shown() []reflect.Type {
 			types = append(types, signatureOf(n.Origin))
 		}
 	}
-	r.Types.Survey(r.world)
+	r.Survey()
 	for _, b := range r.Named {
-		if ofFunction(b.Value); b.Pointer.IsValid() {
-			r.Types.Survey(b.Pointer.Interface())
-		}
+		ofFunction(b.Value)
 	}
 	for _, c := range m.classes {
 		types = append(types, c.typ)

@@ -129,6 +129,7 @@ func (m *Machine) setup() save.Setup {
 		s.bindings.Builtins = builtins()
 	}
 	setup := save.Setup{Machine: m.engine, Bindings: &s.bindings, Types: s.plans}
+	setup.GoFunc = func(n *engine.Native) reflect.Value { return unwrapFunc(n.Origin) }
 	byName := func(a, b *goClass) int {
 		return cmp.Compare(a.typ.PkgPath()+a.typ.String(), b.typ.PkgPath()+b.typ.String())
 	}

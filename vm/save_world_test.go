@@ -131,6 +131,38 @@ func TestSaveFillsBoundVariables(t *testing.T) {
 	}
 }
 
+// Scripts must not go on calling the methods of the game before.
+func TestSaveFillsTheReceiversOfBoundMethods(t *testing.T) {
+	type level struct {
+		Name string
+		Boss saveActor
+	}
+	type world struct {
+		Hero, Pet *saveActor
+		Level     *level
+	}
+	open := func() (*vm.Machine, *world) {
+		w := &world{new(saveActor), new(saveActor), new(level)}
+		return machineWith(t, globals{
+			"heal": w.Hero.Heal, "pet": globals{"heal": vm.Func1(w.Pet.Heal)}, "boss": w.Level.Boss.Heal, "stray": new(saveActor).Heal,
+		}), w
+	}
+	const heal = `heal(1); pet.heal(2); boss(3); return stray(4)`
+	from, x := open()
+	to, got := open()
+	eval(t, from, heal)
+	transfer(t, from, x, to, got)
+	if stray := eval(t, to, heal).Int(); got.Hero.HP != 2 || got.Pet.HP != 4 || got.Level.Boss.HP != 6 || stray != 4 {
+		t.Errorf("got %+v, %+v, %+v and %d", got.Hero, got.Pet, got.Level, stray)
+	}
+	file := saved(t, from, x)
+	x.Hero = nil
+	restore(t, from, file, x)
+	if eval(t, from, heal); x.Hero.HP != 2 {
+		t.Errorf("after a rollback the hero is %+v", x.Hero)
+	}
+}
+
 func TestSaveOrdersSetsOfThreads(t *testing.T) {
 	m := vm.New()
 	eval(t, m, `function life(n) { local mine = [n]; suspend() }`)

@@ -64,14 +64,19 @@ func identity(v engine.Value) unsafe.Pointer {
 	return nil
 }
 
-func funcIdentity(fn any) unsafe.Pointer {
+// unwrapFunc returns the func in any of the forms that a host can bind one in.
+func unwrapFunc(fn any) reflect.Value {
 	switch wrapper := fn.(type) {
 	case Native:
 		fn = wrapper.fn
 	case object.Func:
 		fn = wrapper.Run
 	}
-	if x := reflect.ValueOf(fn); x.Kind() == reflect.Func {
+	return reflect.ValueOf(fn)
+}
+
+func funcIdentity(fn any) unsafe.Pointer {
+	if x := unwrapFunc(fn); x.Kind() == reflect.Func {
 		return godata.FuncIdentity(x)
 	}
 	return nil

@@ -53,6 +53,8 @@ type Binding struct {
 	Value Value
 	// Pointer is valid if the binding is one to the host's own variable.
 	Pointer reflect.Value
+	// owner points to the variable that the receiver of a method value was last found in.
+	owner reflect.Value
 }
 
 // Name returns the name of the binding in files and messages.
@@ -78,7 +80,7 @@ func (b *Bindings) Note(place Place, holder, path string, v Value, inspect Inspe
 	name := topName{place, holder, path}
 	parts := b.given[name]
 	if len(parts) == 1 && !v.IsObject() { // a host may set a number at every frame
-		parts[0].Value, parts[0].Pointer = Value{}, reflect.Value{}
+		parts[0] = Binding{place: place, steps: parts[0].steps}
 		return
 	}
 	var steps []string

@@ -77,13 +77,21 @@ func (r *Reader) bindings(id wire.ID) map[string]wire.ID {
 	}
 	in, name := r.file.Record(id), ""
 	names := make(map[string]wire.ID)
+	var methods []string
 	for range in.Count() {
 		name = name[:in.Below(min(len(name), maxCommon)+1)] + in.Text()
 		block := in.OptionalRef(wire.KindGoBlock)
 		if b := r.Named[name]; b != nil && b.Pointer.IsValid() && block != 0 {
 			r.Go.Place(block, b.Pointer)
+		} else if b != nil && block != 0 {
+			methods = append(methods, name)
 		}
 		names[name] = block
+	}
+	for _, name := range methods {
+		if block := names[name]; block != 0 {
+			r.placeOwner(r.Named[name], block)
+		}
 	}
 	in.End()
 	return names

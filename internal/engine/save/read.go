@@ -30,6 +30,9 @@ type Reader struct {
 	// Named holds the bindings by name.
 	Named map[string]*Binding
 
+	world    reflect.Value
+	surveyed bool
+
 	file    *wire.File
 	h       *heap.Heap
 	host    HostReader
@@ -92,14 +95,14 @@ func Read(from io.Reader, setup Setup, world reflect.Value, newHost func(*Reader
 	setup.Bindings.NoteLate(setup.Machine.MainThread().Root())
 	setup.Classes = append(registryClasses(setup.Machine), setup.Classes...)
 	r := &Reader{
-		Setup: setup, Named: setup.Bindings.ByName(), file: file, h: &setup.Machine.Heap, objects: make([]Value, file.Len()+1),
+		Setup: setup, Named: setup.Bindings.ByName(), world: world, file: file, h: &setup.Machine.Heap, objects: make([]Value, file.Len()+1),
 		layouts: make(map[wire.ID]*layout), codes: make(map[wire.ID]*code), scripts: make(map[wire.ID]*script),
 		tableDrafts: make(map[*heap.Table]*heap.Table), classDrafts: make(map[*heap.Class]*classDraft), missing: make(map[string]bool),
 	}
 	r.host = newHost(r)
 	r.Go = godata.NewReader(file, r.Types, r.host)
 	r.Go.Shown, r.Go.Spend = r.host.Shown, goAllowance(r.Machine, file)
-	if err := r.h.Apart(func() error { return r.read(world) }); err != nil {
+	if err := r.h.Apart(r.read); err != nil {
 		return err
 	}
 	r.commit()
@@ -124,7 +127,7 @@ func goAllowance(m *engine.Machine, file *wire.File) func(bytes uint64) error {
 	}
 }
 
-func (r *Reader) read(world reflect.Value) error {
+func (r *Reader) read() error {
 	in := r.file.Record(1)
 	h := readHead(&in)
 	switch {
@@ -132,12 +135,12 @@ func (r *Reader) read(world reflect.Value) error {
 		return in.Err()
 	case h.model != r.Machine.Model:
 		return fmt.Errorf("the game was saved with %v, and this machine has %v", h.model, r.Machine.Model)
-	case h.world != 0 && !world.IsValid():
+	case h.world != 0 && !r.world.IsValid():
 		return errors.New("the game was saved with a world, and there is none to restore it into")
-	case h.world == 0 && world.IsValid():
+	case h.world == 0 && r.world.IsValid():
 		return errors.New("the game was saved without a world")
 	case h.world != 0:
-		r.Go.Root(h.world, world)
+		r.Go.Root(h.world, r.world)
 	}
 	errorHandler, hook := in.Value(), in.Value()
 	r.findRenamedTypes()

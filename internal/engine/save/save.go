@@ -4,7 +4,7 @@
 //	wire/       the container: numbered records that refer to each other
 //	godata/     Go's values
 //	position/   places in private code as places in bytecode
-//	bindings.go the names of what the host has given
+//	bindings.go the names of what the host has given, and owners.go its variables
 //	write*.go   one record for each object, in the order in which they are met
 //	read*.go    the inverse, and commit.go, which alone changes the machine
 //
@@ -38,6 +38,8 @@ type Setup struct {
 	Types    *godata.Types
 	// Classes are those that the host has made for Go's types so far.
 	Classes []HostClass
+	// GoFunc returns the func that a native function has been made of, if there is one.
+	GoFunc func(*engine.Native) reflect.Value
 }
 
 // A HostClass is a class whose instances carry Go data. It keeps its identity in a

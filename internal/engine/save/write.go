@@ -163,8 +163,11 @@ func (w *Writer) bindings(late bool) error {
 	}
 	pointers := make(map[string]reflect.Value, len(w.Named))
 	maps.Copy(pointers, w.Bindings.inherited)
+	owners := w.findOwners(w.Named, w.Go)
 	for name, b := range w.Named {
-		if b.place.isHolder() {
+		if owner, found := owners[b]; found {
+			pointers[name] = owner
+		} else if b.place.isHolder() {
 			pointers[name] = b.Pointer
 		}
 	}

@@ -141,6 +141,30 @@ func outermostFirst(a, b region) int {
 	return cmp.Compare(a.elem.typ.String(), b.elem.typ.String())
 }
 
+// Owners maps each of some addresses, which are sorted, to a pointer to the outermost
+// block that it lies in, if there is one and that is a single value.
+func (w *Writer) Owners(addresses []uintptr) map[uintptr]reflect.Value {
+	if len(addresses) == 0 {
+		return nil
+	}
+	around := make([]region, len(addresses))
+	for _, b := range w.blocks {
+		i, _ := slices.BinarySearch(addresses, b.start())
+		for ; i < len(addresses) && addresses[i] < b.end(); i++ {
+			if around[i].elem == nil || outermostFirst(b.region, around[i]) < 0 {
+				around[i] = b.region
+			}
+		}
+	}
+	owners := make(map[uintptr]reflect.Value)
+	for i, r := range around {
+		if r.count == 1 {
+			owners[addresses[i]] = reflect.NewAt(r.elem.typ, r.first)
+		}
+	}
+	return owners
+}
+
 // find returns the ID of the block that is r, or 0.
 func (w *Writer) find(r region) wire.ID {
 	i, known := w.byAddress[r.first]

@@ -5,6 +5,8 @@ package godata
 
 import (
 	"reflect"
+	"runtime"
+	"strings"
 	"sync"
 	"unsafe"
 )
@@ -12,6 +14,19 @@ import (
 // FuncIdentity returns what is the same in a func and its copies, and in no other func
 // that is alive. Two closures of one function literal differ.
 func FuncIdentity(fn reflect.Value) unsafe.Pointer { return *(*unsafe.Pointer)(copyOf(fn)) }
+
+// Receiver returns the address that a method value such as p.Move is bound to, if the
+// method takes a pointer, and otherwise 0.
+func Receiver(fn reflect.Value) uintptr {
+	if fn.Kind() != reflect.Func || fn.IsNil() {
+		return 0
+	}
+	// The compiler names the code of such a value as in main.(*Player).Move-fm.
+	if name := runtime.FuncForPC(fn.Pointer()).Name(); !strings.HasSuffix(name, "-fm") || !strings.Contains(name, ".(*") {
+		return 0
+	}
+	return (*[2]uintptr)(FuncIdentity(fn))[1]
+}
 
 // A Body is what [reflect.MakeFunc] is given.
 type Body = func([]reflect.Value) []reflect.Value

@@ -66,6 +66,9 @@ func (r *Reader) Place(id wire.ID, p reflect.Value) {
 	}
 }
 
+// IsPlaced reports whether a block has been given one of the host's variables.
+func (r *Reader) IsPlaced(id wire.ID) bool { return r.places[id].IsValid() }
+
 // block returns a block, which it makes if need be. The match, which may be nil,
 // is that of a reference to the whole of it. After a failure the result is nil.
 func (r *Reader) block(id wire.ID, m *match) *target {

@@ -309,15 +309,19 @@ func marshal(p *plan, x reflect.Value) ([]byte, error) {
 	return []byte(key), err
 }
 
-// Survey meets the types of all that x reaches, those in its interfaces included.
-func (t *Types) Survey(x any) {
+// Survey meets the types of all that the roots reach, those in their interfaces
+// included. It returns a writer that knows the blocks.
+func (t *Types) Survey(roots ...any) *Writer {
 	out := new(wire.Writer)
 	w := NewWriter(out, t, nil, nil)
 	w.surveying = true
-	_ = w.Any(x) // what could not be saved has a type all the same
+	for _, x := range roots {
+		_ = w.Any(x) // what could not be saved has a type all the same
+	}
 	_ = out.Run(func(job wire.Job) error {
 		out.Buffer = out.Buffer[:0]
 		_ = w.Record(job)
 		return nil
 	})
+	return w
 }
