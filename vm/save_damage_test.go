@@ -27,6 +27,11 @@ func TestSaveRefusesDamage(t *testing.T) {
 	} {
 		wantError(t, q.m.Restore(bytes.NewReader(damaged), q.world), want)
 	}
+	for at := 0; at < len(file); at += 1 + at/32 {
+		if q.m.Restore(bytes.NewReader(file[:at]), q.world) == nil || q.m.Restore(bytes.NewReader(changed(at, file[at]^1<<(at%8))), q.world) == nil {
+			t.Fatalf("a cut or a changed bit at byte %d is not refused", at)
+		}
+	}
 	if !bytes.Equal(saved(t, q.m, q.world), before) {
 		t.Error("the game has changed")
 	}
@@ -51,6 +56,7 @@ func checkHostile(t *testing.T, records []byte) {
 		return
 	}
 	noPanic(q.m.Save(io.Discard, q.world))
+	_, _ = q.m.LoadString("test.nut", "held = false").Call() // it may be gone
 	for range 4 {
 		for _, thread := range q.world.threads {
 			noPanic(errorOf(thread.Resume(nil)))

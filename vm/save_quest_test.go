@@ -10,12 +10,16 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/fstest"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/filbert-vm/filbert/internal/engine/save/wire"
 	"github.com/filbert-vm/filbert/object"
+	"github.com/filbert-vm/filbert/stdlib"
 	"github.com/filbert-vm/filbert/vm"
+	"github.com/filbert-vm/filbert/vm/debug"
 )
 
 var record = flag.String("save.record", "", "a file to write the quest to, for a new version of the format; testdata/quest.out gets what a quest that is never saved prints")
@@ -64,17 +68,24 @@ func (u *questUnit) Hit(damage int) int {
 
 func (m questMood) String() string { return fmt.Sprint("mood ", int(m)) }
 
+const questShop = `
+local prices = require("./prices.json"), sold = 0
+class Stall { goods = "rope"; function sell() { return goods + " " + ++sold + " for " + prices[goods] } }
+return { stall = Stall(), cry = @() "buy!" }`
+
 // A quest is a game that has one of everything.
 type quest struct {
 	m     *vm.Machine
 	world *questWorld
+	files fstest.MapFS
 	out   strings.Builder
 }
 
-func newQuest(t testing.TB, options ...vm.Option) *quest {
+func newQuest(t *testing.T, options ...vm.Option) *quest {
 	t.Helper()
 	q := &quest{world: &questWorld{Hero: new(questUnit)}}
-	q.m = vm.New(append(options, vm.WithLiveCollections(), vm.WithStdout(nil), vm.WithStandIn(
+	q.files = fstest.MapFS{"shop.nut": {Data: []byte(questShop)}, "prices.json": {Data: []byte(`{"rope": 3}`)}}
+	q.m = vm.New(append(options, vm.WithLiveCollections(), vm.WithModules(q.files), vm.WithLibrary(stdlib.IO(nil)), vm.WithStdout(nil), vm.WithStandIn(
 		func(*questTexture) (string, error) { return "skin.png", nil },
 		func(string) (*questTexture, error) { return &questTexture{make(chan byte)}, nil }))...)
 	bindings := globals{
@@ -94,7 +105,7 @@ func newQuest(t testing.TB, options ...vm.Option) *quest {
 }
 
 // playQuest returns one that is half way.
-func playQuest(t testing.TB) *quest {
+func playQuest(t *testing.T) *quest {
 	t.Helper()
 	q := newQuest(t)
 	w, m := q.world, q.m
@@ -107,29 +118,56 @@ func playQuest(t testing.TB) *quest {
 		t.Fatal(err)
 	}
 	w.threads = []*vm.Thread{m.Function("cutscene").Start(w.Hero), m.Function("spin").Start(), m.Function("cutscene").Start(w.Hero.Friend)}
-	w.threads[1].SetSlice(100)
-	for _, i := range []int{0, 0, 1} {
-		if _, err := w.threads[i].Resume("a bell"); err != nil {
+	w.threads[1].SetSlice(1000)
+	resume := func(thread *vm.Thread) {
+		if _, err := thread.Resume("a bell"); err != nil {
 			t.Fatal(err)
 		}
 	}
+	for _, i := range []int{0, 0, 1} {
+		resume(w.threads[i])
+	}
+	for i := range eval(t, m, `return walks.len()`).Int() {
+		thread := m.Function("walk").Start(i)
+		thread.SetSlice(1000)
+		resume(thread)
+		w.threads = append(w.threads, thread)
+	}
+	err := m.Do(func(c *object.Call) error {
+		pointer, err := c.UserPointer(w.Hero)
+		return errors.Join(err, c.Set(c.Root(), object.String("pointer"), pointer), c.Set(c.Root(), object.String("data"), c.NewUserData(w.Hero, c.Root().Field("bag"))))
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	q.patch(t, `goods = "rope";`, `goods = "rope"; rent = 2;`)
 	w.report = m.Function("report")
 	w.chest, _ = m.Get("chest")
 	q.out.Reset()
 	return q
 }
 
-func restoreQuest(t testing.TB, file []byte) *quest {
+// patch edits the shop, and reloads it.
+func (q *quest) patch(t *testing.T, edits ...string) {
 	t.Helper()
-	q := newQuest(t)
+	q.files["shop.nut"].Data = []byte(strings.NewReplacer(edits...).Replace(questShop))
+	if files, err := debug.ReloadModules(t.Context(), q.m); err != nil || !slices.Contains(files, "shop.nut") {
+		t.Fatalf("reloaded %v: %v", files, err)
+	}
+}
+
+func restoreQuest(t *testing.T, file []byte, options ...vm.Option) *quest {
+	t.Helper()
+	q := newQuest(t, options...)
 	restore(t, q.m, file, q.world)
 	return q
 }
 
 // finish plays to the end, and returns what there is to see.
-func (q *quest) finish(t testing.TB) string {
+func (q *quest) finish(t *testing.T) string {
 	t.Helper()
 	w := q.world
+	eval(t, q.m, `held = false`)
 	for _, thread := range w.threads {
 		for !thread.Done() {
 			if _, err := thread.Resume("a drum"); err != nil {
@@ -176,8 +214,33 @@ func TestSaveQuest(t *testing.T) {
 
 // The file was written by version 1 of the format, and is never to be written again.
 func TestSaveOfVersion1(t *testing.T) {
-	got := restoreQuest(t, readFile(t, "testdata/quest-v1.sav")).finish(t)
-	if diff := cmp.Diff(string(readFile(t, "testdata/quest.out")), got); diff != "" {
-		t.Errorf("(-want +got):\n%s", diff)
+	file := readFile(t, "testdata/quest-v1.sav")
+	for _, option := range []vm.Option{vm.WithJITThreshold(1e9), vm.WithJITThreshold(0), vm.WithUnfoldedCode()} {
+		got := restoreQuest(t, file, option).finish(t)
+		if diff := cmp.Diff(string(readFile(t, "testdata/quest.out")), got); diff != "" {
+			t.Errorf("(-want +got):\n%s", diff)
+		}
+	}
+
+	q := restoreQuest(t, file)
+	q.patch(t, `" for "`, `" at "`, "buy!", "sale!")
+	if got := eval(t, q.m, `return shop.stall.sell() + " " + cry()`).String(); got != "rope 2 at 3 sale!" {
+		t.Errorf("after a patch: got %q", got)
+	}
+}
+
+func TestSaveOfVersion1HasEachKindOfRecord(t *testing.T) {
+	file, err := wire.Open(bytes.NewReader(readFile(t, "testdata/quest-v1.sav")))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var has [wire.NumKinds]bool
+	for id := range file.Len() {
+		has[file.Kind(wire.ID(id+1))] = true
+	}
+	for kind := wire.KindMachine; kind <= wire.KindGoMap; kind++ {
+		if !has[kind] {
+			t.Errorf("it has no %v", kind)
+		}
 	}
 }

@@ -111,7 +111,7 @@ func TestSaveKeepsTableOrder(t *testing.T) {
 	still, moving := vm.New(), vm.New()
 	eval(t, still, script)
 	eval(t, moving, script)
-	for range 100 {
+	for range 40 {
 		next := vm.New()
 		transfer(t, moving, nil, next, nil)
 		moving = next

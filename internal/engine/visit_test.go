@@ -54,6 +54,7 @@ var unvisited = map[string]string{
 	"Thread.m":              "the machine",
 	"UserData.Data":         "Go's; a Holder shows what it keeps",
 	"Machine.Binder":        "Go's, and it holds what it keeps",
+	"Machine.Codecs":        "static",
 	"Machine.Config":        "Go's",
 	"Machine.Host":          "Go's, and it holds what it keeps",
 	"Machine.Unsaved":       "Go's",

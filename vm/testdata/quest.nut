@@ -56,6 +56,11 @@ goblin <- rules.Speeds
 srand(42)
 rand()
 label <- "" + bag
+shop <- require("shop")
+shop.stall.sell()
+cry <- shop.cry
+encode <- require("json").encode
+console <- stdout
 
 hero.OnHit = function(damage) { say("ouch " + damage + " " + count()) }
 
@@ -71,10 +76,30 @@ function cutscene(who) {
     return "done"
 }
 
+// A time slice ends here, however many steps it has taken to come.
+held <- true
+function hold(now, result) {
+    while (now && ::held) {}
+    return result
+}
+
+walks <- [
+    @() [5, 3, 9, 1, 7].sort(@(a, b) ::hold(b == 9, a <=> b)),
+    @() [1, 2, 3].map(@(x) ::hold(x == 2, x * x)),
+    @() [1, 2, 3].apply(@(x) ::hold(x == 2, -x)),
+    @() [1, 2, 3].filter(@(i, x) ::hold(x == 2, x < 3)),
+    @() [1, 2, 3].reduce(@(sum, x) ::hold(x == 3, sum + x)),
+    @() { [1] = 4, [2] = 5, [3] = 6 }.map(@(key, x) ::hold(key == 2, x)),
+    @() { [1] = 4, [2] = 5, [3] = 6 }.filter(@(key, x) ::hold(key == 2, x < 6)).values(),
+    @() (class { function _add(x) { return ::hold(true, x) } })() + 8,
+]
+
+function walk(i) { say("walk " + encode(walks[i]())) }
+
 function spin() {
     local inner = newthread(function(n) {
         local sum = 0
-        for (local i = 0; i < n; i++) sum += i
+        for (local i = 0; i < n; i++) sum += ::hold(i == 9, i)
         return sum
     })
     say("sum " + inner.call(1000))
@@ -87,6 +112,8 @@ function report() {
     say(Thing.made.len() + " " + Thing.getattributes(null).heavy + " " + getconsttable().GOLD + " " + count())
     say(bytes.readn('b') + " " + word.capture("stop! now")[1].end + " " + digits.search("a12").end + " " + rand())
     say(boss.roar() + " " + (world.Hero == hero) + " " + (boss instanceof Unit))
+    say(shop.stall.sell() + " " + shop.stall.rent + " " + cry() + " " + (require("shop") == shop))
+    say(typeof pointer + " " + data.lamp + " " + (console == stdout))
     first.Count += 10
     items.append({ Name = "key", Count = 1 })
     corner.X++
