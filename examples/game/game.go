@@ -2,7 +2,7 @@
 // threads. Go moves the hero and draws; the modules in scripts do the rest, and are
 // reloaded as they are edited.
 //
-// This file has all of the embedding.
+// This file has all of the embedding, but for saved games.
 package game
 
 import (
@@ -57,7 +57,7 @@ type task struct {
 // A Game is one play.
 type Game struct {
 	machine *vm.Machine
-	watcher *debug.Watcher
+	watcher *debug.Watcher `save:"-"`
 	tasks   []*task
 	tick    int
 
@@ -65,7 +65,7 @@ type Game struct {
 	stage   Stage
 	actors  []*Actor
 	motion
-	view
+	view `save:"-"`
 }
 
 // The limits make a mistake in a script an error, and not a frozen window.

@@ -1,7 +1,7 @@
-// Window plays the game in a window: the arrow keys run, space jumps, and R starts
-// again. Edit the scripts while it is open.
+// Window plays the game in a window: the arrow keys run, space jumps, R starts again,
+// F5 saves and F9 loads. Edit the scripts while it is open.
 //
-//	go run . [-scripts FOLDER] [-debug PORT]
+//	go run . [-scripts FOLDER] [-save FILE] [-debug PORT]
 package main
 
 import (
@@ -18,6 +18,7 @@ import (
 
 type window struct {
 	scripts string
+	save    string   // the path of the quick save
 	editors *editors // nil unless they can attach
 	game    *game.Game
 	pixels  *image.RGBA
@@ -47,6 +48,12 @@ func (w *window) Update() error {
 			w.game.Notify("Script error", err.Error())
 		}
 	}
+	if inpututil.IsKeyJustPressed(ebiten.KeyF5) {
+		w.report("Quick save", w.game.QuickSave(w.save))
+	}
+	if inpututil.IsKeyJustPressed(ebiten.KeyF9) {
+		w.report("Quick load", w.game.QuickLoad(w.save))
+	}
 	if err := w.game.Update(game.Input{
 		Left:  ebiten.IsKeyPressed(ebiten.KeyLeft),
 		Right: ebiten.IsKeyPressed(ebiten.KeyRight),
@@ -55,6 +62,14 @@ func (w *window) Update() error {
 		log.Print(err) // the next save may mend it
 	}
 	return nil
+}
+
+func (w *window) report(action string, err error) {
+	if err != nil {
+		w.game.Notify(action+" failed", err.Error())
+	} else {
+		w.game.Notify(action, w.save)
+	}
 }
 
 func (w *window) Draw(screen *ebiten.Image) {
@@ -66,9 +81,10 @@ func (w *window) Layout(int, int) (width, height int) { return game.Width, game.
 
 func main() {
 	scripts := flag.String("scripts", "../scripts", "the `folder` of the scripts")
+	save := flag.String("save", "quick.sav", "the `file` of the quick save")
 	port := flag.Int("debug", 0, "wait for a debugger on this `port`")
 	flag.Parse()
-	w := &window{scripts: *scripts, pixels: image.NewRGBA(image.Rect(0, 0, game.Width, game.Height))}
+	w := &window{scripts: *scripts, save: *save, pixels: image.NewRGBA(image.Rect(0, 0, game.Width, game.Height))}
 	if *port != 0 {
 		var err error
 		if w.editors, err = listen(*port); err != nil {
