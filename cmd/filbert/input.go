@@ -15,6 +15,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
+	"github.com/filbert-vm/filbert/internal/engine/save/wire"
 	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/load"
 	"github.com/filbert-vm/filbert/vm"
@@ -136,6 +137,8 @@ func (l *language) decode(s script) (file *bytecode.File, bundle *bytecode.Bundl
 		if bundle, err = bytecode.OpenBundle(s.data); err == nil {
 			err = l.admit(bundle.Model())
 		}
+	case wire.IsSave(s.data):
+		err = errors.New("this is a saved game, which only its own program can restore: 'filbert dis' summarises it")
 	}
 	return file, bundle, fileError(s.name, err)
 }
