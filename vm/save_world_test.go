@@ -291,6 +291,27 @@ func TestSaveKeepsViews(t *testing.T) {
 	}
 }
 
+type saveDigest []byte
+
+func (d saveDigest) Hex() string { return fmt.Sprintf("%x", []byte(d)) }
+
+// A copy goes back to Go with what scripts cannot see of it.
+func TestSaveKeepsWhatCopiesCameFrom(t *testing.T) {
+	open := func() *vm.Machine {
+		return machineWith(t, globals{
+			"weights": func() []float64 { return []float64{1.00000001, 1.00000002, 1.00000003} }, // one float32
+			"show":    func(x []float64) string { return fmt.Sprint(x) },
+			"digest":  func() saveDigest { return saveDigest{1, 2} },
+		})
+	}
+	from, to := open(), open()
+	eval(t, from, `w <- weights(); w.reverse(); w.remove(0); d <- digest()`)
+	transfer(t, from, nil, to, nil)
+	if got := eval(t, to, `return show(w) + d.Hex()`).String(); got != "[1.00000002 1.00000001]0102" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func TestSaveKeepsUserData(t *testing.T) {
 	x, got := &saveActor{Name: "Ada"}, new(saveActor)
 	from, to := vm.New(), vm.New()

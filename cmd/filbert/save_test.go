@@ -12,7 +12,7 @@ import (
 func TestDisSummarisesASavedGame(t *testing.T) {
 	m, world := vm.New(), struct{ Tiles []int32 }{make([]int32, 50_000)}
 	_, err := m.LoadString("orcs.nut", `
-		class Orc { hp = 0; home = null }
+		class Orc { hp = 0; home = null; function hit() { hp-- } }
 		orcs <- []
 		for (local i = 0; i < 1000; i++) { orcs.append(Orc()); orcs[i].home = {x = i} }`).Call()
 	var file bytes.Buffer

@@ -100,9 +100,15 @@ func (v Value) OwnedBytes() int {
 // SetOrigin gives an origin to a table or an array that has been made with room for one.
 func (v Value) SetOrigin(origin Origin) {
 	if o := v.origin(); o != nil {
-		*o = origin
+		o.Data, o.Size = origin.Data, origin.Size
 	}
 }
+
+// Moves returns what [Array.OriginIndex] goes by, for an array that has moved.
+func (a *Array) Moves() []int32 { return a.Value().origin().moved }
+
+// SetMoves is the inverse of Moves, for an array that has room for an origin.
+func (a *Array) SetMoves(moves []int32) { a.Value().origin().moved = moves }
 
 // Succession returns the closure that a reload has replaced, of which c may be a copy,
 // and the one in its place. Both are nil if there is none.

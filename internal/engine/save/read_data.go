@@ -3,6 +3,7 @@ package save
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -119,7 +120,7 @@ func (r *Reader) fillTable(in *wire.Reader, own *heap.Table) {
 }
 
 func (r *Reader) newArray(in wire.Reader) (Value, error) {
-	if in.Below(hasOrigin+1) == hasOrigin {
+	if in.Below(containerFlags)&hasOrigin != 0 {
 		return heap.ValueOf(r.h.NewArrayFrom(heap.Origin{}, in.Count()))
 	}
 	return heap.ValueOf(r.h.NewArray(in.Count(), 0))
@@ -128,9 +129,18 @@ func (r *Reader) newArray(in wire.Reader) (Value, error) {
 func (r *Reader) fillArray(in *wire.Reader, a *heap.Array) {
 	flags := in.Uint()
 	in.Count()
-	if r.fillValues(in, a.Items()); flags == hasOrigin {
-		r.host.ReadData(in, a.Value())
+	if r.fillValues(in, a.Items()); flags&hasOrigin == 0 {
+		return
 	}
+	if flags&hasMoves != 0 {
+		moves := make([]int32, in.Count())
+		for i := range moves {
+			moves[i] = in.Int32()
+		}
+		a.SetMoves(moves)
+		in.Fail(r.h.Reserve(4 * len(moves)))
+	}
+	r.host.ReadData(in, a.Value())
 }
 
 // A classDraft is what a file has for one of the host's classes.
@@ -328,9 +338,21 @@ func (r *Reader) fillData(in *wire.Reader, obj Value) {
 		} else if sizer, ok := data.(heap.Sizer); ok {
 			in.Fail(r.h.Reserve(sizer.MemorySize()))
 		}
+		if blob, ok := data.(*engine.Blob); ok {
+			blob.Named = r.namedBytes(in)
+		}
 		if !obj.SetData(r.h, data) {
 			obj.UserData().Data = data
 		}
 		r.Later(func() { r.Fail(r.host.CheckLibraryData(obj)) })
 	}
+}
+
+// namedBytes reads the Go type that a blob was copied from, and returns its zero. A blob
+// whose type is gone is a plain one.
+func (r *Reader) namedBytes(in *wire.Reader) any {
+	if typ, _, _ := r.Go.Type(in); typ != nil && typ.Kind() == reflect.Slice && typ.Elem().Kind() == reflect.Uint8 {
+		return reflect.Zero(typ).Interface()
+	}
+	return nil
 }

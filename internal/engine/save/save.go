@@ -116,6 +116,8 @@ const (
 	hasOrigin = 1 << iota
 	hasDelegate
 	containerFlags
+
+	hasMoves = hasDelegate // which no array has
 )
 
 // The states of a generator.

@@ -3,6 +3,7 @@ package save
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
@@ -72,9 +73,12 @@ func (w *Writer) nodes(t *heap.Table) error {
 
 func (w *Writer) array(a *heap.Array) error {
 	origin := a.Value().Origin() != nil
-	w.Out.Count(bit(hasOrigin, origin))
+	w.Out.Count(bit(hasOrigin, origin) | bit(hasMoves, a.HasMoved()))
 	if err := w.values(a.Items()); err != nil || !origin {
 		return err
+	}
+	if a.HasMoved() {
+		writeList(w.Out, a.Moves(), func(index int32) { w.Out.Int(int64(index)) })
 	}
 	return w.host.WriteData(a.Value())
 }
@@ -203,6 +207,9 @@ func (w *Writer) data(obj Value) error {
 	w.Name(codec.Name)
 	if what := codec.Write(&w.Out.Buffer, data); what != "" {
 		return fmt.Errorf("%s %w", what, ErrUnsaveable)
+	}
+	if blob, ok := data.(*engine.Blob); ok {
+		w.Go.Type(reflect.TypeOf(blob.Named))
 	}
 	return nil
 }
