@@ -42,6 +42,9 @@ func (m *Machine) Save(w io.Writer, world any) error {
 // SaveFile is [Machine.Save] to a path. The file is on the disk when it returns. After
 // any error, or a crash on the way, the file that was there is still whole.
 func (m *Machine) SaveFile(path string, world any) error {
+	if path == "" {
+		return errors.New("saving: the path is empty")
+	}
 	file, err := m.saved(world)
 	if err == nil {
 		err = atomicfile.WriteFile(path, file)

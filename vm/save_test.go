@@ -166,6 +166,8 @@ func TestSaveMisuse(t *testing.T) {
 		{m.Restore(nil, nil), "the reader is nil"},
 		{m.Restore(bytes.NewReader(with), n), "the world must be a pointer"},
 		{m.Restore(bytes.NewReader(with), nil), "saved with a world"},
+		{m.Restore(bytes.NewReader(saved(t, m, &saveActor{})), new(questPoint)), "saved as vm_test.saveActor, and vm_test.questPoint has none of its fields"},
+		{m.SaveFile("", nil), "the path is empty"},
 		{m.Restore(bytes.NewReader(without), &n), "saved without a world"},
 		{vm.New(vm.WithDouble()).Restore(bytes.NewReader(without), nil), "the game was saved with"},
 		{m.Save(io.Discard, &struct{ F vm.Function }{vm.New().Function("print")}), "world.F: a function cannot be saved, as it belongs to another machine"},
@@ -301,7 +303,7 @@ func TestSaveFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	world["bad"] = make(chan int)
-	wantError(t, m.SaveFile(path, &world), `world["bad"]: a chan int cannot be saved`)
+	wantError(t, m.SaveFile(path, &world), `world["bad"]: the type chan int cannot be saved`)
 	if err := m.RestoreFile(path, &world); err != nil || fmt.Sprint(world) != "map[level:3]" {
 		t.Errorf("got %v, %v", world, err)
 	}

@@ -3,6 +3,7 @@ package vm_test
 import (
 	"bytes"
 	"container/list"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -81,16 +82,18 @@ func TestSaveKeepsStandardTypes(t *testing.T) {
 		Queue list.List
 		Count atomic.Int64
 		Text  strings.Builder
+		Any   []any
 	}
-	x := &world{Dice: rand.New(rand.NewPCG(1, 2))}
+	x := &world{Dice: rand.New(rand.NewPCG(1, 2)), Any: []any{time.March, context.Background(), errors.Join(io.EOF)}}
 	x.Queue.PushBack(1)
 	x.Count.Store(3)
 	x.Text.WriteString("a")
 	x.Lock()
-	got := copied(t, x, vm.WithSavedTypes(rand.PCG{}))
+	got := copied(t, x)
 	got.Queue.PushBack(2)
 	got.Text.WriteString("b")
-	if !got.TryLock() || got.Dice.Uint64() != x.Dice.Uint64() || got.Queue.Front().Next().Value != 2 || got.Count.Load() != 3 || got.Text.String() != "ab" {
+	if !got.TryLock() || got.Dice.Uint64() != x.Dice.Uint64() || got.Queue.Front().Next().Value != 2 || got.Count.Load() != 3 || got.Text.String() != "ab" ||
+		!reflect.DeepEqual(got.Any, x.Any) {
 		t.Errorf("got %+v", got)
 	}
 }
@@ -206,8 +209,8 @@ func TestSaveRefusesGoValues(t *testing.T) {
 		want  string
 	}{
 		{struct{ Enemies []*enemy }{[]*enemy{3: {func() {}}}}, "saving: world.Enemies[3].onHit: a Go function cannot be saved"},
-		{struct{ Log io.Writer }{os.Stdout}, "world.Log: a os.File cannot be saved: leave its field out with the tag `save:\"-\"`, or give it a key with vm.WithStandIn"},
-		{map[int][]chan int{4: {make(chan int)}}, "world[4][0]: a chan int cannot be saved"},
+		{struct{ Log io.Writer }{os.Stdout}, "world.Log: the type os.File cannot be saved: leave its field out with the tag `save:\"-\"`, or give it a key with vm.WithStandIn"},
+		{map[int][]chan int{4: {make(chan int)}}, "world[4][0]: the type chan int cannot be saved"},
 		{struct{ M *vm.Machine }{vm.New()}, "world.M: another machine cannot be saved"},
 	} {
 		wantError(t, vm.New().Save(io.Discard, c.world), c.want)

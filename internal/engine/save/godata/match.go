@@ -6,8 +6,10 @@ package godata
 // types that the host has shown.
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"strings"
@@ -198,6 +200,8 @@ var commonTypes = []reflect.Type{
 	reflect.TypeFor[uint](), reflect.TypeFor[uint8](), reflect.TypeFor[uint16](), reflect.TypeFor[uint32](), reflect.TypeFor[uint64](),
 	reflect.TypeFor[float32](), reflect.TypeFor[float64](), reflect.TypeFor[complex64](), reflect.TypeFor[complex128](),
 	reflect.TypeFor[uintptr](), reflect.TypeFor[time.Duration](), reflect.TypeFor[time.Time](),
+	reflect.TypeFor[time.Month](), reflect.TypeFor[time.Weekday](), reflect.TypeFor[rand.PCG](), reflect.TypeFor[rand.ChaCha8](),
+	reflect.TypeOf(context.Background()), reflect.TypeOf(context.TODO()), reflect.TypeOf(errors.Join(errors.ErrUnsupported)).Elem(),
 	reflect.TypeOf(errors.ErrUnsupported).Elem(), reflect.TypeOf(fmt.Errorf("%w", errors.ErrUnsupported)).Elem(),
 }
 

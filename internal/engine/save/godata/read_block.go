@@ -48,8 +48,18 @@ func (r *Reader) Root(id wire.ID, p reflect.Value) {
 		}
 	}
 	r.places[id], r.world = p, region{p.UnsafePointer(), r.types.plan(p.Type().Elem()), 1}
-	r.match(t, r.world.elem)
+	if r.match(t, r.world.elem).isStranger() {
+		r.file.Fail(fmt.Errorf("the world was saved as %v, and %v has none of its fields", t, r.world.elem.typ))
+		return
+	}
 	r.block(id, nil)
+}
+
+// isStranger reports whether a struct would be read into one that is no later version
+// of it, and so be lost whole.
+func (m *match) isStranger() bool {
+	return len(m.fields) > 0 && m.from.name != m.to.typ.String() &&
+		!slices.ContainsFunc(m.fields, func(f fieldMatch) bool { return f.to != nil })
 }
 
 // Place is like Root for a block that may not be needed. It does nothing if the

@@ -275,7 +275,7 @@ func (w *Writer) opaque(p *plan, x reflect.Value) error {
 	case p.form == formFunc || p.form == formHandle:
 		return w.handles.WriteHandle(x)
 	case p.form == formZero && !x.IsZero():
-		return fmt.Errorf("a %v %w: leave its field out with the tag `save:\"-\"`, or give it a key with vm.WithStandIn", p.typ, ErrUnsaveable)
+		return fmt.Errorf("the type %v %w: leave its field out with the tag `save:\"-\"`, or give it a key with vm.WithStandIn", p.typ, ErrUnsaveable)
 	case p.form == formZero || p.form == formStandIn && isNil(x):
 		w.out.Byte(0)
 		return nil

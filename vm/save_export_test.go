@@ -1,4 +1,0 @@
-package vm
-
-// WithUnfoldedCode stands for a release whose private code differs from this one's.
-func WithUnfoldedCode() Option { return func(s *settings) { s.Plain = true } }
