@@ -36,7 +36,7 @@ const (
 
 	TraitRecord, TraitIndexed, TraitLongKeys = int64(isRecord), int64(isIndexed), int64(hasLongKeys)
 
-	FlagShared, FlagJoined = int64(flagShared), int64(flagJoined)
+	FlagShared, FlagJoined, FlagNoZero = int64(flagShared), int64(flagJoined), int64(flagNoZero)
 
 	ChainRoom, MinGrowingText, MaxWord, NumWords = chainRoom, minGrowingText, maxWord, numWords
 

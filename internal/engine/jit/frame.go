@@ -80,10 +80,13 @@ func (t *trace) writeNativeFrame(native operand) {
 }
 
 // setFlag sets a flag of the current call, which is not inlined.
-func (t *trace) setFlag(flag int64) {
-	t.Load(lir.T0, t.ofFrame(0, frameFlags))
-	t.Binary(lir.Or, lir.T0, lir.T0, lir.Imm(flag))
-	t.Store(t.ofFrame(0, frameFlags), lir.In(lir.T0))
+func (t *trace) setFlag(flag int64) { t.changeBits(t.ofFrame(0, frameFlags), lir.Or, flag) }
+
+// changeBits applies a mask to a field. It uses T0.
+func (t *trace) changeBits(m lir.Mem, op lir.Op, mask int64) {
+	t.Load(lir.T0, m)
+	t.Binary(op, lir.T0, lir.T0, lir.Imm(mask))
+	t.Store(m, lir.In(lir.T0))
 }
 
 // guardFlags returns the flags of the current call, which is not inlined. It ends
@@ -241,8 +244,11 @@ func (t *trace) popTrap() {
 		t.step()
 		return
 	}
-	trapped := t.NewLabel()
+	trapped, more := t.NewLabel(), t.NewLabel()
 	t.ifTrapped(trapped, t.slowPath())
 	t.Bind(trapped)
 	t.AddMem(t.at(lir.Thread, threadTrapCount), -1)
+	t.Branch(lir.T2, lir.NotEqual, lir.Imm(1), more)
+	t.changeBits(t.ofFrame(0, frameFlags), lir.And, ^engine.FrameTraps)
+	t.Bind(more)
 }

@@ -115,7 +115,13 @@ func (t *trace) copyText(to, from, length lir.Reg) {
 func (t *trace) textBits(d, buffer, length lir.Reg, hashed bool) {
 	const position, stride = lir.T2, lir.T3
 	if hashed { // as heap.HashText does, with the position counted from one
-		again, done := t.NewLabel(), t.NewLabel()
+		again, long, done := t.NewLabel(), t.NewLabel(), t.NewLabel()
+		t.Branch(length, lir.NotBelow, lir.Imm(maxShortText), long)
+		t.aside(func() {
+			t.Bind(long)
+			t.sampleText(d, buffer, length)
+			t.Jump(done)
+		})
 		t.Move(d, lir.In(length))
 		t.Binary(lir.ShiftRight, stride, length, lir.Imm(5))
 		t.Move(position, lir.In(length))
@@ -139,6 +145,17 @@ func (t *trace) textBits(d, buffer, length lir.Reg, hashed bool) {
 	t.Binary(lir.ShiftLeft, lir.T0, length, lir.Imm(32))
 	t.Binary(lir.Or, d, d, lir.In(lir.T0))
 	t.Binary(lir.Or, d, d, lir.Imm(math.MinInt64))
+}
+
+// sampleText puts the hash of a long string in d: its first, middle and last two bytes.
+func (t *trace) sampleText(d, buffer, length lir.Reg) {
+	t.Load(d, textByte(buffer, lir.None))
+	t.Binary(lir.ShiftRight, lir.T1, length, lir.Imm(1))
+	for _, b := range [...]lir.Mem{textByte(buffer, lir.T1), textByte(buffer, length).Plus(-2), textByte(buffer, length).Plus(-1)} {
+		t.Load(lir.T0, b)
+		t.Binary(lir.ShiftLeft, d, d, lir.Imm(8))
+		t.Binary(lir.Or, d, d, lir.In(lir.T0))
+	}
 }
 
 // concat translates x + y, where x is known to be a string.
@@ -181,6 +198,7 @@ func (t *trace) concat(x, y operand) {
 
 	t.Bind(appends)
 	t.Store(t.at(buffer, textFilled), lir.In(size))
+	t.changeBits(t.at(buffer, headerFlags), lir.And, ^heap.FlagNoZero)
 	t.Binary(lir.Add, start, start, lir.In(buffer))
 	t.copyText(start, tail, added)
 	t.textBits(result.bits, buffer, size, !chained)

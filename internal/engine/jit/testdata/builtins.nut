@@ -36,3 +36,9 @@ each(@"local s = a, all = []
 	return [all, {[s] = 1, [a + a] = 2, x = 3}]", [strings])
 pairs("local words = {}; for (local i = 0; i < 300; i++) words[a.slice(i % 3, b)] <- i; return words", [[strings.top(), "abcde"]], [[3, 5, 22]])
 each("local all = []; foreach (i, byte in a) { all.append(i); if (i == 1) a.resize(2 + all.len() % 3) } return all", [[blob(5), blob(1), blob(2)]])
+
+// A long string has a hash of another kind, and format remembers that it has no zero byte.
+each(@"local s = a, t = a, same = 0
+	for (local i = 0; i < 90; i++) { s = s + ""ab"" + i; t = ::format(""%sab%d"", t, i); if (s == t) same++ }
+	for (local i = 0; i < 6; i++) { t = ::format(""%s."", t); t += i % 2 ? ""\x00z"" : ""y"" }
+	return [same, ::format(""%s."", t).len()]", [["", "x"]])
