@@ -133,12 +133,13 @@ type decoder struct {
 // value stores v in dst. If was is valid, it is what stood in dst's place when the
 // script got the data, and dst starts as zero.
 func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
-	if d.m.readsAs(was, v) {
+	switch {
+	case d.m.readsAs(was, v):
 		dst.Set(was)
 		return nil
-	} else if d.parses(v, dst.Type()) {
+	case d.parses(v, dst.Type()):
 		return d.parse(v.Text(), dst)
-	} else if decodeScalar(d.asWritten(v, dst), dst) {
+	case decodeScalar(d.asWritten(v, dst), dst):
 		return nil
 	}
 	typ := dst.Type()

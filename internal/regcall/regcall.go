@@ -92,7 +92,7 @@ func (r *Registers) SetPointer(p *Param, x any) bool {
 }
 
 // SetContext sets a parameter to ctx.
-func (r *Registers) SetContext(p *Param, ctx context.Context) {
+func (r *Registers) SetContext(p *Param, ctx context.Context) { //nolint:revive // a value to set, like the others
 	words := (*[2]unsafe.Pointer)(unsafe.Pointer(&ctx))
 	r.setAddress(p.at, words[0])
 	r.setAddress(p.at+1, words[1])
