@@ -75,7 +75,9 @@ class Editor {
     const flags = [...folders, "--disable-telemetry", "--disable-update-check"];
     this.screen = spawn("Xvfb", ["-displayfd", "1", "-nolisten", "tcp"], { detached: true }); // for the game's window
     const [, display] = await awaitOutput(this.screen, /^(\d+)\n/m);
-    const env = { ...process.env, DISPLAY: ":" + display, EXTENSIONS_GALLERY: "{}" };
+    // conda-forge's code-server runs the first node on the PATH, and needs the one beside it.
+    const PATH = path.dirname(onPath("code-server")) + path.delimiter + process.env.PATH;
+    const env = { ...process.env, PATH, DISPLAY: ":" + display, EXTENSIONS_GALLERY: "{}" };
     execFileSync("code-server", [...flags, "--install-extension", path.join(__dirname, "../filbert.vsix")], { env });
     this.server = spawn("code-server", [...flags, "--bind-addr", "127.0.0.1:0", "--disable-proxy", "--disable-workspace-trust"], { env, detached: true });
     [this.address] = await awaitOutput(this.server, /http:\/\/127\.0\.0\.1:\d+/);
