@@ -152,8 +152,12 @@ func TestDeclarations(t *testing.T) {
 			name:    "a class",
 			options: []vm.Option{vm.WithNames(vm.LowerCamel)},
 			globals: values{"game.Troll": vm.Class[Troll]{
-				New:        newTroll,
-				Methods:    values{"Hide": nil, "roar": func(_ *Troll, loud bool) {}, "_add": func(a, _ *Troll) int { return a.ID }},
+				New: newTroll,
+				Methods: values{
+					"Hide": nil,
+					"roar": func(_ *Troll, loud bool) {},
+					"_add": func(a, _ *Troll) int { return a.ID },
+				},
 				Properties: map[string]vm.Property{"big": {Get: func(*Troll) bool { return true }}},
 				Statics:    values{"Most": 3, "make": newTroll},
 			}},
@@ -198,6 +202,23 @@ func TestDeclarations(t *testing.T) {
 				type Point extends table {
 					var x: float
 					var y: float
+				}`,
+		},
+		{
+			name:    "copies",
+			globals: values{"home": Point{}, "away": Point{}, "walk": func(to *Point) {}},
+			script:  "away.Z <- 1",
+			want: `table away {
+					var X: float
+					var Y: float
+					var Z: integer
+				}
+				var home: Point
+				function walk(to: Point)
+				// A Point is a place.
+				type Point extends table {
+					var X: float
+					var Y: float
 				}`,
 		},
 		{

@@ -103,12 +103,20 @@ func (d *declarer) findClasses(root engine.Value) {
 }
 
 // hasBlock reports whether v is declared by its members, rather than by a type. A
-// map[string]any or a map of functions is a namespace, and any other map is data.
+// map[string]any or a map of functions is a namespace, and any other map is data. So is
+// the copy of a struct, unless it has been given more members.
 func (d *declarer) hasBlock(v engine.Value) bool {
 	if v.Table() == nil {
 		return v.Class() != nil
 	}
 	typ, _ := d.host.TypeOf(v)
+	if typ != nil && typ.Kind() == reflect.Struct {
+		t, _ := d.host.Type(typ) // an error comes again when the type is declared
+		slots, _ := slotsOf(v)
+		return slices.ContainsFunc(slots, func(s slot) bool {
+			return !slices.ContainsFunc(t.Fields, func(f hostapi.Field) bool { return f.Name == s.name })
+		})
+	}
 	return typ == nil || typ.Kind() == reflect.Map && typ.Key().Kind() == reflect.String && !hasMethods(typ) &&
 		(typ.Elem() == reflect.TypeFor[any]() || plainType(typ.Elem()) == "function")
 }
@@ -238,6 +246,9 @@ func (d *declarer) addMembers(block *decl.Decl, holder engine.Value, within stri
 	d.seen[holder] = true
 	var slots []slot
 	slots, block.Open = slotsOf(holder)
+	if typ, _ := d.host.TypeOf(holder); typ != nil && hasMethods(typ) {
+		block.Open = true
+	}
 	for _, s := range slots {
 		block.Members = append(block.Members, d.value(s, within, depth+1))
 	}

@@ -92,7 +92,7 @@ func (d *declarer) typeWithin(f flavour, u use, outer []reflect.Type) decl.Type 
 		return "function<" + d.typeWithin(flavour{yield.In(yield.NumIn() - 1), f.frozen}, copied, outer) + ">"
 	case plain != "":
 		return plain
-	case kind == reflect.Pointer && f.typ.Elem().Kind() == reflect.Struct:
+	case kind == reflect.Pointer && f.typ.Elem().Kind() == reflect.Struct && u != argument:
 		return d.typeWithin(f.elem(), live, outer)
 	case kind == reflect.Pointer:
 		return d.typeWithin(f.elem(), u, outer)

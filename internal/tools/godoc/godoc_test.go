@@ -40,6 +40,7 @@ func TestIndex(t *testing.T) {
 	}
 	orc := reflect.TypeFor[Orc[int]]() // not about the next line
 	rest := func(turns int) int { return turns }
+	twins := []func(int){func(left int) {}, func(right int) {}}
 	of := func(fn any) Entry { return x.Func(reflect.ValueOf(fn)) }
 	move := Entry{"Move", "Move goes a way.", []string{"dx", ""}}
 	for name, c := range map[string][2]Entry{
@@ -50,6 +51,7 @@ func TestIndex(t *testing.T) {
 		"generic method":    {x.Method(orc, "Drop"), {"Drop", "Drop loses the loot.", []string{"where"}}},
 		"literal":           {of(wait), {"", "Waits a while.", []string{"seconds"}}},
 		"bare literal":      {of(rest), {Params: []string{"turns"}}},
+		"two on a line":     {of(twins[1]), {}},
 		"standard library":  {of(math.Hypot), {"Hypot", "", []string{"p", "q"}}},
 		"type":              {x.Type(reflect.TypeFor[Body]()), {Name: "Body", Doc: "A Body has a place."}},
 		"field":             {x.Field(orc, []int{1}), {Name: "Loot", Doc: "Loot is dropped."}},

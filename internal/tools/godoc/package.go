@@ -139,8 +139,12 @@ func (p *pkg) literal(filename string, line, params int) (entry Entry) {
 	start := 0
 	for n := range ast.Preorder(file) {
 		f, ok := n.(*ast.FuncLit)
-		if ok && f.Type.Params.NumFields() == params && start < lineOf(f.Pos()) && lineOf(f.Pos()) <= line && line <= lineOf(f.End()) {
+		switch {
+		case !ok || f.Type.Params.NumFields() != params || line < lineOf(f.Pos()) || lineOf(f.End()) < line:
+		case start < lineOf(f.Pos()):
 			start, entry.Params = lineOf(f.Pos()), paramNames(f.Type)
+		case !slices.Equal(entry.Params, paramNames(f.Type)):
+			entry.Params = nil // a line number cannot tell the two apart
 		}
 	}
 	for _, comment := range file.Comments {
