@@ -1,3 +1,4 @@
+//nolint:revive // the names of parameters are what is tested
 package debug_test
 
 import (

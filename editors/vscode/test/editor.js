@@ -67,8 +67,11 @@ class Editor {
     const within = (name) => path.join(this.scratch, name);
     execFileSync("go", ["build", "-o", within("bin/"), "./cmd/filbert", "./examples/debug"], { cwd: checkout });
     execFileSync("go", ["build", "-o", within("bin/")], { cwd: path.join(checkout, "examples/game/window") }); // so that F5 finds it cached
-    fs.mkdirSync(within("data/User"), { recursive: true });
-    fs.writeFileSync(within("data/User/settings.json"), JSON.stringify({ ...settings, "filbert.path": within("bin/filbert") }));
+    // A remote editor takes the path of a program only from the settings of its machine.
+    for (const [scope, values] of Object.entries({ User: settings, Machine: { "filbert.path": within("bin/filbert") } })) {
+      fs.mkdirSync(within(`data/${scope}`), { recursive: true });
+      fs.writeFileSync(within(`data/${scope}/settings.json`), JSON.stringify(values));
+    }
     fs.writeFileSync(within("config.yaml"), "auth: none\n");
 
     const folders = ["--config", within("config.yaml"), "--user-data-dir", within("data"), "--extensions-dir", within("extensions")];
@@ -82,12 +85,13 @@ class Editor {
     this.server = spawn("code-server", [...flags, "--bind-addr", "127.0.0.1:0", "--disable-proxy", "--disable-workspace-trust"], { env, detached: true });
     [this.address] = await awaitOutput(this.server, /http:\/\/127\.0\.0\.1:\d+/);
     this.browser = await chromium.launch({ executablePath: onPath("chromium"), args: browserFlags });
+    this.context = await this.browser.newContext({ viewport: { width: 1200, height: 720 } }); // its windows share a cache
   }
 
   /** Opens a window on a folder, with one of its files in view. */
   async open(folder, file) {
     await this.page?.close();
-    this.page = await this.browser.newPage({ viewport: { width: 1200, height: 720 } });
+    this.page = await this.context.newPage();
     this.page.setDefaultTimeout(Number(process.env.PATIENCE ?? 120) * 1000); // only against a hang
     const payload = JSON.stringify([["openFile", this.address.replace("http", "vscode-remote") + path.join(folder, file)]]);
     await this.page.goto(`${this.address}/?${new URLSearchParams({ folder, payload })}`);

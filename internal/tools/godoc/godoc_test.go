@@ -40,7 +40,7 @@ func TestIndex(t *testing.T) {
 	}
 	orc := reflect.TypeFor[Orc[int]]() // not about the next line
 	rest := func(turns int) int { return turns }
-	twins := []func(int){func(left int) {}, func(right int) {}}
+	twins := []func(int){func(left int) { _ = left }, func(right int) { _ = right }}
 	of := func(fn any) Entry { return x.Func(reflect.ValueOf(fn)) }
 	move := Entry{"Move", "Move goes a way.", []string{"dx", ""}}
 	for name, c := range map[string][2]Entry{

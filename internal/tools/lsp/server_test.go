@@ -209,9 +209,15 @@ squad%[1]d <- make%[1]d("one").update(0.5)
 
 // BenchmarkKeystroke times a change to a file of 10,000 lines and the answer that
 // follows it, from end to end.
-func BenchmarkKeystroke(b *testing.B) {
+func BenchmarkKeystroke(b *testing.B) { benchmarkAnswers(b, true) }
+
+// BenchmarkAtRest times the answer alone, in a file that has been parsed.
+func BenchmarkAtRest(b *testing.B) { benchmarkAnswers(b, false) }
+
+func benchmarkAnswers(b *testing.B, typing bool) {
 	for _, c := range [][2]string{
-		{"completion", "s§"}, {"completion", "make7(1).§"}, {"hover", "make7(1).upd§ate"}, {"signatureHelp", "Unit7(§"},
+		{"completion", "s§"}, {"completion", "make7(1).§"}, {"completion", "function f(u) { u.§ }\nf(make7(1))"},
+		{"hover", "make7(1).upd§ate"}, {"signatureHelp", "Unit7(§"},
 		{"definition", "Unit7§"}, {"references", "spa§wn"}, {"references", "make7(1).hea§lth"}, {"rename", "make7§"},
 		{"documentSymbol", "§"}, {"formatting", "§"},
 	} {
@@ -219,7 +225,9 @@ func BenchmarkKeystroke(b *testing.B) {
 			e := newEditor(b)
 			at := e.edit("main.nut", largeScript()+c[1])
 			ask := func() {
-				e.change("main.nut", &protocol.TextDocumentContentChangePartial{Range: protocol.Range{Start: at.Position, End: at.Position}})
+				if typing {
+					e.change("main.nut", &protocol.TextDocumentContentChangePartial{Range: protocol.Range{Start: at.Position, End: at.Position}})
+				}
 				_, err := e.conn.Call(e.ctx, "textDocument/"+c[0], &protocol.RenameParams{TextDocumentPositionParams: at, NewName: "other"}, nil)
 				e.must(err)
 			}
