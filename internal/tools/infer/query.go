@@ -84,7 +84,7 @@ func (p *Project) addedTo(holder Value) (slots []*Slot) {
 // this, and the globals, in that order.
 func (p *Project) Visible(f *File, pos source.Pos) []Symbol {
 	var l listing
-	for _, b := range f.Info.Visible(pos) {
+	for _, b := range f.Visible(pos) {
 		l.add(bindingSymbol(f, b))
 	}
 	p.listMembers(&l, p.ThisAt(f, pos))
