@@ -217,6 +217,16 @@ func TestMovedItemsComeBackExactly(t *testing.T) {
 	})
 }
 
+func TestMovedItemsOutlastASavedGame(t *testing.T) {
+	from, to := machineWith(t, globals{"times": []float64{1.7e9 + 1, 1.7e9 + 2, 1.7e9 + 3}}), machineWith(t, globals{"times": []float64{}})
+	eval(t, from, "times.remove(0); times.reverse()")
+	transfer(t, from, nil, to, nil)
+	var got []float64
+	if err := to.Decode(eval(t, to, "return times"), &got); err != nil || !slices.Equal(got, []float64{1.7e9 + 3, 1.7e9 + 2}) {
+		t.Errorf("got %f and %v", got, err)
+	}
+}
+
 type cargo struct {
 	Bag     []Item
 	Weights []float64
