@@ -150,6 +150,9 @@ func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
 		return d.special(v, dst)
 	}
 	if p := placeOf(v); p != nil {
+		if typ.Kind() == reflect.Pointer && (typ.Elem().Kind() == reflect.Interface || typ.Elem().Kind() == reflect.Pointer) {
+			return d.pointer(v, dst, was)
+		}
 		return d.view(p, dst)
 	} else if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil && !(isLibraryObject(v) && typ == reflect.TypeFor[any]()) {
 		if d.m.storeHeld(data, dst) {

@@ -14,6 +14,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )
@@ -189,7 +190,7 @@ func TestViewsBehaveAsScriptData(t *testing.T) {
 		`t["kI"] <- [J]`, `t.kI.append(J)`, `t.kI = [J, J]`, `list = delete t.kI`, `list = t.kI`, `list.push(J)`, `t.rawdelete("kI")`,
 		`"kI" in t`, `t.len()`, `t.keys().sort()`, `t.filter(@(k, v) v.len() > I).len()`, `if (I == J) t.clear()`, `t.kI.apply(@(x) x + J)`,
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		script := `local json = require("json"), log = [], kept = {Count = 0, Tags = []}, list = []` + "\n"
 		for range rapid.IntRange(1, 25).Draw(t, "length") {
 			numbers := strings.NewReplacer("I", fmt.Sprint(rapid.IntRange(0, 2).Draw(t, "I")), "J", fmt.Sprint(rapid.IntRange(0, 2).Draw(t, "J")))

@@ -12,6 +12,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )
@@ -138,7 +139,7 @@ func TestWhatAScriptLeavesAloneComesBackExactly(t *testing.T) {
 		p.Boxes = p.Boxes.map(function(box) { local twin = clone box; twin.N--; return twin })
 		put(get())
 		return get()`
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		seed := rapid.Uint64().Draw(t, "seed")
 		var options []vm.Option
 		if rapid.Bool().Draw(t, "live") {
@@ -182,7 +183,7 @@ func TestWhatAScriptLeavesAloneComesBackExactly(t *testing.T) {
 // Items that look alike to a script, such as times in seconds as float32s, have to be
 // told apart by where they have been moved.
 func TestMovedItemsComeBackExactly(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		alike := []any{1.7e9 + 0.25, 1.7e9 + 0.5, 1.7e9 + 0.75, 0.1, float32(0.1), int8(1), uint(1), ident(1), nil, (*Enemy)(nil)}
 		want := rapid.SliceOfN(rapid.SampledFrom(alike), 8, 12).Draw(t, "items")
 		p, script := &struct{ List []any }{slices.Clone(want)}, "local a = p.List\n"
@@ -300,6 +301,13 @@ func TestRoundTripKeepsWhatGoShares(t *testing.T) {
 	}
 	if first.ID != 1 || p.All[1].ID != 2 {
 		t.Errorf("a change to one copy of an embedded struct gave the IDs %d and %d", first.ID, p.All[1].ID)
+	}
+}
+
+func TestRoundTripThroughAPointerToAnInterface(t *testing.T) {
+	p := &struct{ List []*any }{[]*any{new(any(time.Unix(1, 2)))}}
+	if eval(t, machineWith(t, globals{"p": p}), "p.List = p.List"); *p.List[0] != any(time.Unix(1, 2)) {
+		t.Errorf("got %v", *p.List[0])
 	}
 }
 
