@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"unsafe"
 
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
@@ -133,27 +134,47 @@ func (c *goClass) assign(f *field, dst reflect.Value, v engine.Value) error {
 }
 
 func (c *goClass) GetScalar(data any, key engine.Value) (engine.Value, bool) {
-	x, _ := c.plainField(data, key.Text())
-	return c.m.encodeKind(x)
+	switch f := c.plainField(data, key.Text()); {
+	case f == nil:
+		return engine.Value{}, false
+	case f.number == reflect.Float64:
+		return c.m.float(*(*float64)(f.address(data)))
+	case f.number == reflect.Int:
+		return c.m.int(int64(*(*int)(f.address(data))))
+	default:
+		return c.m.encodeKind(f.in(reflect.ValueOf(data)))
+	}
 }
 
 func (c *goClass) SetScalar(data any, key, v engine.Value) bool {
-	dst, f := c.plainField(data, key.Text())
-	return f != nil && !f.readonly && c.m.assignScalar(v, dst)
+	switch f := c.plainField(data, key.Text()); {
+	case f == nil || f.readonly:
+		return false
+	case f.number == reflect.Float64 && v.Kind() == heap.KindFloat && v.Float() != float64(float32(*(*float64)(f.address(data)))):
+		*(*float64)(f.address(data)) = v.Float()
+	case f.number == reflect.Int && v.Kind() == heap.KindInt && v.Int() == int64(int(v.Int())):
+		*(*int)(f.address(data)) = int(v.Int())
+	default:
+		return c.m.assignScalar(v, f.in(reflect.ValueOf(data)))
+	}
+	return true
 }
 
 // plainField returns a field of a live struct that no property hides, or else nil.
-func (c *goClass) plainField(data any, name string) (reflect.Value, *field) {
-	f := c.layout.find(name)
-	if len(c.properties) > 0 {
+func (c *goClass) plainField(data any, name string) *field {
+	if reflect.TypeOf(data) != c.pointer {
+		return nil
+	} else if len(c.properties) > 0 {
 		if _, hidden := c.properties[name]; hidden {
-			f = nil
+			return nil
 		}
 	}
-	if f == nil || reflect.TypeOf(data) != c.pointer {
-		return reflect.Value{}, nil
-	}
-	return f.in(reflect.ValueOf(data)), f
+	return c.layout.find(name)
+}
+
+// address returns that of a field which has an offset, in the struct that data points to.
+func (f *field) address(data any) unsafe.Pointer {
+	return unsafe.Add(reflect.ValueOf(data).UnsafePointer(), f.offset)
 }
 
 // Next has the last key as its position. It passes over the fields of an embedded

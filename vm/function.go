@@ -85,7 +85,13 @@ func (f *Function) call(ctx context.Context, args []any) (object.Value, error) {
 		}
 		values = append(values, v)
 	}
-	result, err := f.m.engine.Enter(ctx, f.fn, f.this, values)
+	var result engine.Value
+	var err error
+	if ctx == nil {
+		result, err = f.m.engine.EnterAtOnce(f.fn, f.this, values)
+	} else {
+		result, err = f.m.engine.Enter(ctx, f.fn, f.this, values)
+	}
 	f.m.engine.Hold(result)
 	return object.Value(handle.New(f.m.engine, result)), public(err)
 }
@@ -108,7 +114,7 @@ func (f *Function) callValues(args []object.Value) (object.Value, error) {
 		}
 		values = append(values, v)
 	}
-	result, err := f.m.engine.Enter(nil, f.fn, f.this, values) //nolint:staticcheck // nil means no context
+	result, err := f.m.engine.EnterAtOnce(f.fn, f.this, values)
 	f.m.engine.Hold(result)
 	return object.Value(handle.New(f.m.engine, result)), public(err)
 }

@@ -40,6 +40,9 @@ type field struct {
 	readonly bool
 	embedded bool // a struct whose own fields are in the layout too
 	indirect bool // it lies behind an embedded pointer
+	// number is the kind of a plain int or float64 that can be reached by its offset.
+	number reflect.Kind
+	offset uintptr
 }
 
 func (m *Machine) layoutOf(typ reflect.Type) *layout {
@@ -91,6 +94,12 @@ func newLayout(typ reflect.Type, names naming) *layout {
 		f.readonly = slices.Contains(options, "readonly") || slices.ContainsFunc(readonly, f.isIn)
 		f.embedded = sf.Anonymous && tag == "" && isLive(pointee(sf.Type))
 		f.indirect = slices.ContainsFunc(pointers, f.isIn)
+		if !f.indirect && (sf.Type == reflect.TypeFor[int]() || sf.Type == reflect.TypeFor[float64]()) {
+			f.number = sf.Type.Kind()
+			for depth := range sf.Index {
+				f.offset += typ.FieldByIndex(sf.Index[:depth+1]).Offset
+			}
+		}
 		if f.readonly {
 			readonly = append(readonly, f)
 		}

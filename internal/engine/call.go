@@ -134,7 +134,7 @@ func (t *Thread) runNative(fn *Native, args *Value, l link) error {
 	if t.m.tracer != nil {
 		t.m.tracer.poll(t)
 	}
-	if fn.Foreign {
+	if fn.Foreign && (t.loops != nil || t.m.HasContext()) {
 		if err := t.enterHost(); err != nil {
 			return err
 		}

@@ -26,6 +26,23 @@ func (b *Budget) Begin(ctx context.Context) {
 	}
 }
 
+// TryBegin is Begin without a context, for an outermost call that has nothing to
+// settle first. Otherwise it reports false, and does nothing.
+func (b *Budget) TryBegin() bool {
+	if b.entries != 0 || b.credit < 0 || b.stopped != nil {
+		return false
+	}
+	b.entries, b.deadline, b.Fuel = 1, 0, 0
+	b.refuel()
+	return true
+}
+
+// EndUnstopped is a shorter End, after TryBegin and if nothing has stopped the call.
+func (b *Budget) EndUnstopped() { b.entries = 0 }
+
+// HasContext reports whether any call in progress has a context.
+func (b *Budget) HasContext() bool { return len(b.contexts) > 0 }
+
 // End ends the call that [Budget.Begin] started with ctx.
 func (b *Budget) End(ctx context.Context) {
 	if ctx != nil {
