@@ -169,6 +169,15 @@ func isFlat(typ reflect.Type) bool {
 	return typ.Kind() <= reflect.Complex128
 }
 
+// isBehind reports whether x is a pointer, perhaps in an interface, that leads to p.
+func (p *place) isBehind(x reflect.Value) bool {
+	if p.parent != nil || unwrap(x).Kind() != reflect.Pointer {
+		return false
+	}
+	x = p.m.behind(x)
+	return x.CanAddr() && x.Type() == p.typ && x.UnsafeAddr() == p.root.UnsafeAddr()
+}
+
 // view stores the value of a view in dst.
 func (d *decoder) view(p *place, dst reflect.Value) error {
 	x, err := p.load()

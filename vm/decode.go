@@ -150,7 +150,10 @@ func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
 		return d.special(v, dst)
 	}
 	if p := placeOf(v); p != nil {
-		if typ.Kind() == reflect.Pointer && (typ.Elem().Kind() == reflect.Interface || typ.Elem().Kind() == reflect.Pointer) {
+		if p.isBehind(was) {
+			dst.Set(was)
+			return nil
+		} else if typ.Kind() == reflect.Pointer && (typ.Elem().Kind() == reflect.Interface || typ.Elem().Kind() == reflect.Pointer) {
 			return d.pointer(v, dst, was)
 		}
 		return d.view(p, dst)

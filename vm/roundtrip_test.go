@@ -311,6 +311,15 @@ func TestRoundTripThroughAPointerToAnInterface(t *testing.T) {
 	}
 }
 
+func TestAPointerToASliceInsideAnAnyStaysAPointer(t *testing.T) {
+	list := &[]int{1}
+	var got struct{ V any }
+	m := machineWith(t, globals{"box": struct{ V any }{list}}, vm.WithLiveCollections())
+	if err := m.Decode(eval(t, m, "return box"), &got); err != nil || got.V != any(list) {
+		t.Errorf("got %#v and %v", got.V, err)
+	}
+}
+
 func TestAssigningAWholeNumberIsExact(t *testing.T) {
 	p := &Vec{X: 1 - 1e-12, Y: 1.7e9 + 0.25}
 	if eval(t, machineWith(t, globals{"p": p}), "p.X = 1.0; p.Y = p.Y"); *p != (Vec{1, 1.7e9 + 0.25}) {
