@@ -60,11 +60,13 @@ func (p *place) assign(step any, old reflect.Value, v engine.Value) error {
 		return err
 	}
 	replaced := p.parts[step].Value()
-	p.release(step, old)
+	p.replace(step, old)
 	if err := p.put(step, x); err != nil {
 		return err
 	}
-	if x.Kind() != reflect.Interface || !x.IsNil() {
+	if part := placeOf(v); part != nil && part.parent == p && part != replaced && !isField && p.m.live {
+		p.copied.from, p.copied.to = part.step, step
+	} else if x.Kind() != reflect.Interface || !x.IsNil() {
 		p.adopt(step, v, x)
 	}
 	return replaced.handOver(v, func() (engine.Value, error) { return p.part(step, x) })

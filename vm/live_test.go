@@ -93,6 +93,9 @@ func TestLiveCollectionsReachGo(t *testing.T) {
 		`local a = e.Bag[0]; a.Tags.extend(["a", "b"]).pop(); e.Bag[1] = a; e.Bag.push(clone a); foreach (i, s in e.Bag) s.Tags.push("" + i)`: func(e *hero) {
 			e.Bag = []Stack{{"axe", 1, []string{"a", "0"}}, {"axe", 1, []string{"a", "1"}}, {"axe", 1, []string{"a", "2"}}}
 		},
+		`local x = e.Bag[0], y = e.Bag[1]; e.Bag[0] = y; e.Bag[1] = x; x.Count = 8; y.Count = 9`: func(e *hero) {
+			e.Bag = []Stack{{Name: "nut", Count: 9}, {Name: "axe", Count: 8}}
+		},
 		`local old = e.Tags; e.Tags = []; e.Bag[0].Tags = old`:     func(e *hero) { e.Tags, e.Bag[0].Tags = []string{}, []string{"a"} },
 		`e.Slots[4] <- delete e.Slots[3]`:                          func(e *hero) { e.Slots = map[int]Stack{4: {Name: "hat"}} },
 		`e.Bag[0].Tags = e.Tags; e.Bag[0].Tags[0] = "b"`:           func(e *hero) { e.Bag[0].Tags = []string{"b"} },

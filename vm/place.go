@@ -32,6 +32,8 @@ type place struct {
 
 	parts   map[any]weak.Pointer[place] // by their steps
 	sweepAt int
+	// copied is set while the last change was to copy one part over another.
+	copied struct{ from, to any }
 }
 
 // placeBytes is about what a place takes, with the entry that leads to it.
@@ -234,7 +236,7 @@ func slot(holder reflect.Value, step any) reflect.Value {
 // copied out and back.
 func (p *place) update(change func(x reflect.Value)) error {
 	x, err := p.load()
-	switch {
+	switch p.copied.from = nil; {
 	case err != nil:
 		return err
 	case p.access != writable:
@@ -281,6 +283,9 @@ func (p *place) attach(step any, part *place) {
 		maps.DeleteFunc(p.parts, func(_ any, w weak.Pointer[place]) bool { return w.Value() == nil })
 		p.sweepAt = 2*len(p.parts) + 64
 	}
+	if p.copied.to == step {
+		p.copied.from = nil
+	}
 	part.parent, part.step, part.root, part.owned = p, step, reflect.Value{}, 0
 	p.parts[step] = weak.Make(part)
 }
@@ -307,6 +312,19 @@ func (p *place) release(step any, old reflect.Value) {
 		part.detach(old)
 	}
 	delete(p.parts, step)
+	p.copied.from = nil
+}
+
+// replace is release for an assignment. If old has just been copied to another step, as
+// in a swap, its view goes there.
+func (p *place) replace(step any, old reflect.Value) {
+	if part := p.parts[step].Value(); part != nil && p.copied.from == step {
+		if holder, err := p.load(); err == nil && same(slot(holder, p.copied.to), old) {
+			delete(p.parts, step)
+			p.attach(p.copied.to, part)
+		}
+	}
+	p.release(step, old)
 }
 
 func (p *place) detach(old reflect.Value) {
