@@ -174,7 +174,9 @@ func (a *Array) trackInsert(h *Heap, at int) {
 
 // trackRemove comes before the item at an index is taken out.
 func (a *Array) trackRemove(h *Heap, at int) {
-	if moved := a.trackMoves(h); moved != nil {
+	if moved := a.trackMoves(h); moved != nil && at == 0 { // in constant time, as the item goes
+		a.Value().origin().moved = moved[1:]
+	} else if moved != nil {
 		a.Value().origin().moved = slices.Delete(moved, at, at+1)
 	}
 }
