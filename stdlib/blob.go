@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -81,7 +82,7 @@ func becomeBlob(t *engine.Thread, content []byte, size int) error {
 	}
 	data, err := reallocate(m, content, size)
 	if err == nil {
-		t.Arg(0).SetData(&m.Heap, &engine.Blob{Data: data[:size]})
+		heap.SetNewData(&m.Heap, t.Arg(0), engine.Blob{Data: data[:size]})
 	}
 	return err
 }

@@ -34,10 +34,10 @@ func (r *record) literal(l bytecode.Literal) (v engine.Value) {
 	return v
 }
 
-func (r *record) putArray(name string, items []engine.Value) {
+func (r *record) array(items []engine.Value) engine.Value {
 	v, err := engine.ValueOf(r.m.ArrayOf(items))
 	r.err = cmp.Or(r.err, err)
-	r.put(name, v)
+	return v
 }
 
 func (r *record) value() (engine.Value, error) { return engine.ValueOf(r.table, r.err) }
@@ -76,12 +76,12 @@ func stackInfos(t *engine.Thread, level engine.Value) (engine.Value, error) {
 }
 
 func functionInfos(t *engine.Thread) (engine.Value, error) {
-	infos := newRecord(t.Machine())
-	if native := engine.NativeOf(t.Arg(0)); native != nil {
-		describeNative(infos, native)
-	} else {
-		describeClosure(infos, t.Arg(0).Closure())
+	native := engine.NativeOf(t.Arg(0))
+	if native == nil {
+		return closureInfos(t.Machine(), t.Arg(0).Closure())
 	}
+	infos := newRecord(t.Machine())
+	describeNative(infos, native)
 	return infos.value()
 }
 
@@ -97,22 +97,34 @@ func describeNative(infos *record, fn *engine.Native) {
 	for _, mask := range fn.Types {
 		masks = append(masks, engine.Int(int64(mask)))
 	}
-	infos.putArray("typecheck", masks)
+	infos.put("typecheck", infos.array(masks))
 }
 
-func describeClosure(infos *record, c *engine.Closure) {
-	proto := c.Proto()
-	var params []engine.Value
+var closureInfoKeys = []engine.Value{
+	engine.Static("native"), engine.Static("name"), engine.Static("src"),
+	engine.Static("parameters"), engine.Static("varargs"), engine.Static("defparams"),
+}
+
+// closureInfos makes its table in one piece, since scripts that count the parameters
+// of a callback ask at each call.
+func closureInfos(m *engine.Machine, c *engine.Closure) (engine.Value, error) {
+	shape, err := m.LibraryShape("closure", closureInfoKeys...)
+	if err != nil {
+		return nothing, err
+	}
+	proto, infos := c.Proto(), record{m: m}
+	params := make([]engine.Value, 0, 8)
 	for _, name := range proto.Params {
 		params = append(params, infos.text(name))
 	}
 	if proto.Variadic {
 		params = append(params, infos.text("..."))
 	}
-	infos.put("native", engine.Bool(false))
-	infos.put("name", infos.literal(proto.Name))
-	infos.put("src", infos.literal(proto.Source))
-	infos.putArray("parameters", params)
-	infos.put("varargs", engine.Int(engine.Bool(proto.Variadic).Int()))
-	infos.putArray("defparams", c.Defaults())
+	values := [...]engine.Value{
+		engine.Bool(false), infos.literal(proto.Name), infos.literal(proto.Source),
+		infos.array(params), engine.Int(engine.Bool(proto.Variadic).Int()), infos.array(c.Defaults()),
+	}
+	infos.table, infos.err = m.NewRecord(shape), cmp.Or(infos.err, m.Charge(len(values)))
+	copy(infos.table.Values(), values[:])
+	return infos.value()
 }

@@ -84,9 +84,9 @@ func sortRun[K cmp.Ordered](items []engine.Value, key func(engine.Value) K, valu
 		slices.SortFunc(items, func(x, y engine.Value) int { return strings.Compare(x.AsText(), y.AsText()) })
 		return
 	}
-	keys := make([]K, len(items))
-	for i, v := range items {
-		keys[i] = key(v)
+	keys := slices.Grow(make([]K, 0, 32), len(items)) // a few stay on Go's stack
+	for _, v := range items {
+		keys = append(keys, key(v))
 	}
 	slices.Sort(keys)
 	for i, k := range keys {

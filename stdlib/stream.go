@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A stream is what blobs and files have in common. As in C, a failure of the
@@ -94,7 +95,9 @@ func readBlob(t *engine.Thread, s stream) (engine.Value, error) {
 	if len(data) == 0 {
 		return nothing, engine.Errorf("no data left to read")
 	}
-	return blobClass.instance(m, &engine.Blob{Data: data})
+	obj, err := engine.ValueOf(blobClass.in(m).Instantiate(&m.Heap))
+	heap.SetNewData(&m.Heap, obj, engine.Blob{Data: data})
+	return obj, err
 }
 
 func writeBlob(t *engine.Thread, s stream) (engine.Value, error) {

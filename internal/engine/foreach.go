@@ -21,7 +21,7 @@ func (t *Thread) forEachOp(in *ir.Word) error {
 		t.store(in.A+2, count)
 		return t.resume(g, link{target: (in.A + 1).Target()})
 	}
-	if t.nextBlobByte(in, container, position) {
+	if container.IsHosted() && t.nextBlobByte(in, container, position) {
 		return nil
 	}
 	var key, value Value

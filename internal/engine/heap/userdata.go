@@ -81,6 +81,17 @@ func (v Value) SetData(h *Heap, data any) bool {
 	return hosted
 }
 
+// SetNewData is [Value.SetData] for a pointer to a copy of data, in one allocation.
+func SetNewData[T any](h *Heap, v Value, data T) {
+	if !v.IsHosted() {
+		return
+	}
+	h.Note(userDataSize)
+	both := &tailed[UserData, T]{UserData{Header: NewHeader(KindUserData)}, data}
+	both.head.Data = &both.tail
+	*v.AsInstance().Field(0) = both.head.Value()
+}
+
 // IsHosted reports whether v is an instance of a class that carries Go data,
 // whether or not it has been given any.
 func (v Value) IsHosted() bool { return v.Is(KindInstance) && v.AsInstance().class.hosted }

@@ -123,6 +123,13 @@ func (m *matcher) repeat(t *term, pos int, ahead sequence) int {
 // repeatByte is repeat for an atom of one byte.
 func (m *matcher) repeatByte(t *term, pos int, ahead sequence, looks bool) int {
 	enough, limit := pos+int(t.min), min(len(m.subject), pos+int(t.max))
+	if !looks { // the same, for as far as the meter needs no report
+		start, subject := pos, m.subject[:max(0, min(limit, pos+stepsPerReport-1-m.steps))]
+		for pos < len(subject) && t.set.has(subject[pos]) {
+			pos++
+		}
+		m.steps += pos - start
+	}
 	for m.step() && pos < limit && t.set.has(m.subject[pos]) {
 		if pos++; looks && !ahead[0].refuses(m.at(pos)) && m.comesNext(ahead, pos) && pos >= enough {
 			break
