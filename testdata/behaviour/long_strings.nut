@@ -37,3 +37,8 @@ local Hiding = class extends blob {}
 Hiding[1] <- "member"
 local b = Hiding(3)
 foreach (i, v in b) print(i + "=" + v + " " + b[i] + "\n")
+
+// Both ways to append, in turn.
+local mixed = ""
+for (local i = 0; i < 300; i++) { mixed = format("%s%02x", mixed, i); mixed += i == 290 ? "\0" : " " }
+print(mixed.len() + " " + mixed.slice(-40) + "\n")

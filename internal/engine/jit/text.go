@@ -185,6 +185,7 @@ func (t *trace) concat(x, y operand) {
 	t.BranchMem(t.at(buffer, headerFlags), lir.Disjoint, lir.Imm(heap.FlagJoined), sized)
 	t.Load(lir.T0, t.at(buffer, textFilled))
 	t.Branch(lir.T0, lir.NotEqual, lir.In(start), sized)
+	t.BranchMem(t.at(buffer, headerFlags), lir.Overlaps, lir.Imm(heap.FlagNoZero), t.slowPath()) // the tail has to be read
 	t.Load(lir.T0, t.at(buffer, textCapacity))
 	t.Branch(size, lir.NotAbove, lir.In(lir.T0), appends)
 	t.Branch(size, lir.Below, lir.Imm(heap.MinGrowingText), sized)
@@ -198,7 +199,6 @@ func (t *trace) concat(x, y operand) {
 
 	t.Bind(appends)
 	t.Store(t.at(buffer, textFilled), lir.In(size))
-	t.changeBits(t.at(buffer, headerFlags), lir.And, ^heap.FlagNoZero)
 	t.Binary(lir.Add, start, start, lir.In(buffer))
 	t.copyText(start, tail, added)
 	t.textBits(result.bits, buffer, size, !chained)
