@@ -9,7 +9,7 @@ foreach (round in [[700, 3, 1], [900, 1, 1], [450, 1, 4], [300, 2, 1], [340, 0, 
 	}
 	print(queue.len() + " " + digest(queue) + " " + taken + "\n")
 }
-foreach (change in [@(a) a.insert(0, 5), @(a) a.resize(400), @(a) a.resize(3), @(a) a.extend(a), @(a) a.reverse(), @(a) a.clear(), @(a) a.pop()]) {
+foreach (change in [@(a) a.insert(0, 5), @(a) a.resize(400), @(a) a.resize(3), @(a) a.extend(a), @(a) a.reverse(), @(a) a.clear(), function(a) { while (a.len() > 20) a.pop() }]) {
 	local a = array(200).map(@(v, i) i)
 	for (local i = 0; i < 90; i++) a.remove(0)
 	change(a)

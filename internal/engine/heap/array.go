@@ -138,8 +138,8 @@ func (a *Array) Insert(h *Heap, at int, v Value) error {
 // Remove takes out item at, which must exist.
 func (a *Array) Remove(h *Heap, at int) error {
 	v, last := a.items[at], len(a.items)-1
-	if a.trackRemove(h, at); at == 0 && a.tryDropFirst() {
-		return nil
+	if a.trackRemove(h, at); at == 0 && last >= keptItems {
+		return a.dropFirst(h)
 	}
 	err := h.ChargeItems(last - at)
 	for at < last && err == nil {

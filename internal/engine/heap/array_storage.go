@@ -72,21 +72,21 @@ func (a *Array) dropped() int {
 	return int(unsafe.SliceData(a.items).Plus(-1).bits)
 }
 
-// tryDropFirst removes the first item without moving the others, if they are many,
-// and most of the storage would not lie unused.
-func (a *Array) tryDropFirst() bool {
-	dropped := a.dropped()
-	if len(a.items) <= keptItems || dropped+cap(a.items) > 4*len(a.items) {
-		return false
+// dropFirst removes the first of many items. It moves the others only once most of
+// the storage lies unused.
+func (a *Array) dropFirst(h *Heap) error {
+	if length := len(a.items); a.dropped()+cap(a.items) > 4*length {
+		if err := a.move(h, length, 2*length); err != nil {
+			return err
+		}
 	}
-	a.items[0] = Value{bits: uint64(dropped + 1)}
+	a.items[0] = Value{bits: uint64(a.dropped() + 1)}
 	a.items, a.flags = a.items[1:], a.flags|flagDroppedFront
-	return true
+	return nil
 }
 
 func (a *Array) isTooRoomyFor(length int) bool {
-	room := cap(a.items) + a.dropped()
-	return length < room/4 && room > keptItems
+	return length < cap(a.items)/4 && cap(a.items) > keptItems
 }
 
 func (a *Array) move(h *Heap, length, capacity int) error {
