@@ -29,6 +29,7 @@ type saving struct {
 	savingOptions
 	bindings save.Bindings
 	plans    *godata.Types // from the first save or restore on
+	room     int           // see save.Setup
 }
 
 // builtins is what every machine has. It is worked out once, and never changes.
@@ -128,7 +129,7 @@ func (m *Machine) setup() save.Setup {
 		s.plans = &godata.Types{StandIns: append(slices.Clone(s.standIns), itself), Handles: handleNames, Own: ownPackages.Own}
 		s.bindings.Builtins = builtins()
 	}
-	setup := save.Setup{Machine: m.engine, Bindings: &s.bindings, Types: s.plans}
+	setup := save.Setup{Machine: m.engine, Bindings: &s.bindings, Types: s.plans, Room: &s.room}
 	setup.GoFunc = func(n *engine.Native) reflect.Value { return unwrapFunc(n.Origin) }
 	byName := func(a, b *goClass) int {
 		return cmp.Compare(a.typ.PkgPath()+a.typ.String(), b.typ.PkgPath()+b.typ.String())

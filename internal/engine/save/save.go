@@ -38,6 +38,8 @@ type Setup struct {
 	Types    *godata.Types
 	// Classes are those that the host has made for Go's types so far.
 	Classes []HostClass
+	// Room is how much the last save has needed, which spares the next one growing to it.
+	Room *int
 	// GoFunc returns the func that a native function has been made of, if there is one.
 	GoFunc func(*engine.Native) reflect.Value
 }

@@ -24,7 +24,7 @@ type Writer struct {
 	host    HostWriter
 	outer   *Writer // if this one only draws a sketch
 	ids     map[*heap.Header]wire.ID
-	objects []Value // that have records
+	objects wire.List[Value] // that have records
 	layouts map[*heap.Shape]wire.ID
 	codes   map[codeKey]wire.ID
 	weak    map[wire.ID]wire.ID // the weak reference to each string
@@ -59,10 +59,12 @@ func Write(setup Setup, world reflect.Value, newHost func(*Writer) HostWriter) (
 	c.nameNatives()
 	for layout := godata.Layout(nil); ; {
 		w := c.newWriter(layout)
+		w.Out.Buffer = make(wire.Buffer, 0, *c.Room+*c.Room/8)
 		w.Out.Add(wire.KindMachine, 0)
 		if err := w.Out.Run(w.record); err != nil {
 			return nil, err
 		}
+		*c.Room = len(w.Out.Buffer)
 		if layout = w.Go.Overlaps(); layout != nil {
 			continue
 		} else if c.Machine.Entries() > 0 {
@@ -93,7 +95,7 @@ func (w *Writer) record(job wire.Job) error {
 	case wire.KindGoType, wire.KindGoBlock, wire.KindGoMap:
 		return w.Go.Record(job)
 	}
-	obj := w.objects[job.Item]
+	obj := *w.objects.At(job.Item)
 	switch job.Kind {
 	case wire.KindRegistry:
 		return w.registry(obj.AsTable())
@@ -329,8 +331,9 @@ func (w *Writer) id(obj Value) wire.ID {
 }
 
 func (w *Writer) add(kind wire.Kind, obj Value) wire.ID {
-	id := w.Out.Add(kind, len(w.objects))
-	w.ids[obj.Ref()], w.objects = id, wire.Push(w.objects, obj)
+	id := w.Out.Add(kind, w.objects.Len())
+	w.ids[obj.Ref()] = id
+	w.objects.Push(obj)
 	return id
 }
 
@@ -346,13 +349,13 @@ func (w *Writer) Sketch(to *wire.Buffer, values ...Value) {
 		case wire.KindMachine:
 			_ = inner.Values(values...)
 		case wire.KindScript:
-			inner.Out.Text(heap.Cast[heap.Unit](inner.objects[job.Item]).File.Main.Source.Text())
+			inner.Out.Text(heap.Cast[heap.Unit](*inner.objects.At(job.Item)).File.Main.Source.Text())
 		case wire.KindGoType, wire.KindGoBlock, wire.KindGoMap:
 			if job.ID < maxRecords && inner.Go.Items(job) < maxItems {
 				_ = inner.record(job)
 			}
 		default:
-			if job.ID < maxRecords && inner.objects[job.Item].Len() < maxItems {
+			if job.ID < maxRecords && inner.objects.At(job.Item).Len() < maxItems {
 				_ = inner.record(job)
 			}
 		}

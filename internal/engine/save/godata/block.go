@@ -8,6 +8,7 @@ package godata
 import (
 	"cmp"
 	"fmt"
+	"math/bits"
 	"reflect"
 	"slices"
 	"sort"
@@ -26,13 +27,6 @@ type region struct {
 // Go never moves what is on its heap, and a region keeps its variables alive.
 func (r region) start() uintptr { return uintptr(r.first) }
 func (r region) end() uintptr   { return r.start() + uintptr(r.count)*r.elem.size }
-
-// A block is a region that has a record.
-type block struct {
-	region
-	id     wire.ID
-	listed bool // a slice refers to it, so a path in an error has an index
-}
 
 // A reference is one of these, or else twice the ID of a block, plus one if a
 // path follows.
@@ -62,7 +56,7 @@ func (w *Writer) Overlaps() Layout {
 		return nil
 	}
 	all := slices.Clone(w.layout)
-	for _, b := range w.blocks {
+	for b := range w.blocks.All() {
 		if b.elem.size > 0 {
 			all = append(all, b.region)
 		}
@@ -85,8 +79,8 @@ func (w *Writer) Overlaps() Layout {
 
 // overlap reports whether any two blocks share a byte.
 func (w *Writer) overlap() bool {
-	spans := make([]span, 0, len(w.blocks))
-	for _, b := range w.blocks {
+	spans := make([]span, 0, w.blocks.Len())
+	for b := range w.blocks.All() {
 		if b.elem.size > 0 {
 			spans = append(spans, span{b.start(), b.end()})
 		}
@@ -105,24 +99,25 @@ type span struct{ start, end uintptr }
 // sortSpans is a radix sort by start. One that compares would take longer than all
 // the rest of a save, and grow faster than the data.
 func sortSpans(spans []span) []span {
+	const digitBits, digits = 11, 1 << 11
 	var varying uintptr
 	for _, s := range spans {
 		varying |= s.start ^ spans[0].start
 	}
 	sorted := make([]span, len(spans))
-	for shift := 0; varying>>shift != 0; shift += 8 {
-		if uint8(varying>>shift) == 0 {
+	for shift := bits.TrailingZeros(uint(varying)); varying>>shift != 0; shift += digitBits {
+		if varying>>shift%digits == 0 {
 			continue
 		}
-		var next [257]int
+		var next [digits + 1]int32
 		for _, s := range spans {
-			next[int(uint8(s.start>>shift))+1]++
+			next[s.start>>shift%digits+1]++
 		}
-		for digit := range 256 {
+		for digit := range digits {
 			next[digit+1] += next[digit]
 		}
 		for _, s := range spans {
-			digit := uint8(s.start >> shift)
+			digit := s.start >> shift % digits
 			sorted[next[digit]] = s
 			next[digit]++
 		}
@@ -148,7 +143,7 @@ func (w *Writer) Owners(addresses []uintptr) map[uintptr]reflect.Value {
 		return nil
 	}
 	around := make([]region, len(addresses))
-	for _, b := range w.blocks {
+	for b := range w.blocks.All() {
 		i, _ := slices.BinarySearch(addresses, b.start())
 		for ; i < len(addresses) && addresses[i] < b.end(); i++ {
 			if around[i].elem == nil || outermostFirst(b.region, around[i]) < 0 {
@@ -165,49 +160,25 @@ func (w *Writer) Owners(addresses []uintptr) map[uintptr]reflect.Value {
 	return owners
 }
 
-// find returns the ID of the block that is r, or 0.
-func (w *Writer) find(r region) wire.ID {
-	i, known := w.byAddress[r.first]
-	if known && w.blocks[i].region != r {
-		i, known = w.byRegion[r]
-	}
-	if !known {
-		return 0
-	}
-	return w.blocks[i].id
-}
-
 // block returns the ID of the block that is r, which it adds if need be.
-func (w *Writer) block(r region) wire.ID {
-	i, taken := w.byAddress[r.first]
-	switch next := int32(len(w.blocks)); {
-	case r.elem.size == 0: // whether two such have one address is up to Go
-	case !taken:
-		w.byAddress[r.first] = next
-	case w.blocks[i].region == r:
-		return w.blocks[i].id
-	default:
-		if i, known := w.byRegion[r]; known {
-			return w.blocks[i].id
-		}
-		w.byRegion[r] = next
+func (w *Writer) block(r region, listed bool) wire.ID {
+	if id := w.blocks.find(r); id != 0 {
+		return id
 	}
-	return w.addBlock(block{region: r})
+	// Whether two variables of no size have one address is up to Go.
+	return w.addBlock(block{region: r, listed: listed, shared: r.elem.size > 0})
 }
 
 func (w *Writer) addBlock(b block) wire.ID {
-	b.id = w.out.Add(wire.KindGoBlock, len(w.blocks))
-	w.blocks = wire.Push(w.blocks, b)
+	b.id = w.out.Add(wire.KindGoBlock, w.blocks.Len())
+	w.blocks.add(b)
 	return b.id
 }
 
 // reference writes a pointer or a slice.
 func (w *Writer) reference(r region, isSlice bool) error {
-	whole, before := w.layout.around(r), len(w.blocks)
-	id := w.block(whole)
-	if len(w.blocks) > before {
-		w.blocks[before].listed = isSlice && whole == r
-	}
+	whole := w.layout.around(r)
+	id := w.block(whole, isSlice && whole == r)
 	if whole == r {
 		w.out.Uint(2 * uint64(id))
 		return w.out.Mention()

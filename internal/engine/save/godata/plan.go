@@ -62,6 +62,8 @@ var kindForms = [reflect.UnsafePointer + 1]form{
 	reflect.Map: formMap, reflect.Interface: formInterface, reflect.Func: formFunc,
 }
 
+func (f form) isScalar() bool { return f >= formBool && f <= formString }
+
 // isBoxed reports whether an interface holds such a value in a record of its own.
 // Written in place, these could nest to any depth.
 func (f form) isBoxed() bool { return f == formStruct || f == formArray }

@@ -25,10 +25,8 @@ type Writer struct {
 	handles HandleWriter
 	typeIDs []wire.ID // by the index of the plan
 
-	layout    Layout
-	blocks    []block
-	byAddress map[unsafe.Pointer]int32 // the first block that starts there
-	byRegion  map[region]int32         // any further ones
+	layout Layout
+	blocks blocks
 
 	maps    []reflect.Value
 	mapIDs  map[unsafe.Pointer]wire.ID
@@ -41,7 +39,6 @@ type Writer struct {
 func NewWriter(out *wire.Writer, types *Types, handles HandleWriter, layout Layout) *Writer {
 	return &Writer{
 		out: out, types: types, handles: handles, layout: layout,
-		byAddress: make(map[unsafe.Pointer]int32), byRegion: make(map[region]int32),
 		mapIDs: make(map[unsafe.Pointer]wire.ID), entries: make(map[*plan]*entries),
 	}
 }
@@ -58,7 +55,7 @@ func (w *Writer) Root(p reflect.Value) error {
 	if whole != r {
 		return fmt.Errorf("it lies inside a %v that is saved too: pass that one instead", whole.elem.typ)
 	}
-	return w.out.Ref(w.block(r))
+	return w.out.Ref(w.block(r, false))
 }
 
 // pointsOn reports whether p points to a pointer to a struct. A host that passes that
@@ -74,7 +71,7 @@ func (w *Writer) Find(p reflect.Value) wire.ID {
 	if !p.IsValid() {
 		return 0
 	}
-	return w.find(region{p.UnsafePointer(), w.types.plans[p.Type().Elem()], 1})
+	return w.blocks.find(region{p.UnsafePointer(), w.types.plans[p.Type().Elem()], 1})
 }
 
 // Any writes x with its type.
@@ -89,7 +86,7 @@ func (w *Writer) Record(job wire.Job) error {
 	case wire.KindGoMap:
 		return w.mapRecord(w.maps[job.Item], job.Late)
 	}
-	b := w.blocks[job.Item]
+	b := *w.blocks.At(job.Item)
 	w.typeRef(b.elem)
 	w.out.Count(b.count)
 	if b.listed || b.count > 1 {
@@ -102,7 +99,7 @@ func (w *Writer) Record(job wire.Job) error {
 func (w *Writer) Items(job wire.Job) int {
 	switch job.Kind {
 	case wire.KindGoBlock:
-		return w.blocks[job.Item].count
+		return w.blocks.At(job.Item).count
 	case wire.KindGoMap:
 		return w.maps[job.Item].Len()
 	}
@@ -225,7 +222,9 @@ func (w *Writer) structure(p *plan, at unsafe.Pointer) error {
 	}
 	for i := range p.fields {
 		f := &p.fields[i]
-		if err := w.value(f.plan, f.in(at)); err != nil {
+		if f.plan.form.isScalar() {
+			writeScalar(&w.out.Buffer, f.plan, unsafe.Add(at, f.offset))
+		} else if err := w.value(f.plan, f.in(at)); err != nil {
 			return wire.At("."+f.goName, err)
 		}
 	}
@@ -238,7 +237,9 @@ func (w *Writer) items(elem *plan, first unsafe.Pointer, count int) error {
 		return nil
 	}
 	for i := range count {
-		if err := w.value(elem, elem.item(first, i)); err != nil {
+		if elem.form.isScalar() {
+			writeScalar(&w.out.Buffer, elem, elem.item(first, i))
+		} else if err := w.value(elem, elem.item(first, i)); err != nil {
 			return wire.AtIndex(i, err)
 		}
 	}

@@ -196,7 +196,7 @@ func (s *sketch) reference(r region, depth int) {
 		return
 	}
 	whole := s.w.layout.around(r)
-	id := s.w.find(whole)
+	id := s.w.blocks.find(whole)
 	if s.Uint(uint64(id)); id != 0 {
 		// Offsets differ between processors, but their order does not.
 		s.Buffer = binary.BigEndian.AppendUint64(s.Buffer, uint64(r.start()-whole.start()))

@@ -14,7 +14,7 @@ import (
 type Writer struct {
 	Buffer // the records that have been written, one after another
 
-	records  []record
+	records  List[record]
 	next     int  // the index of the first record that has not had its turn
 	later    []ID // records that have been put off
 	last     []ID
@@ -57,8 +57,8 @@ var errSought = errors.New("the mention has been found")
 
 // Add numbers a record that is about to be mentioned.
 func (w *Writer) Add(kind Kind, item int) ID {
-	w.records = Push(w.records, record{kind: kind, item: int32(item), parent: w.current, mention: w.mentions + 1})
-	return ID(len(w.records))
+	w.records.Push(record{kind: kind, item: int32(item), parent: w.current, mention: w.mentions + 1})
+	return ID(w.records.Len())
 }
 
 // Push is append for a list that may grow long. Where append would grow it by
@@ -78,7 +78,7 @@ func (w *Writer) Intern(kind Kind, content string) ID {
 			w.interned[kind] = make(map[string]ID)
 		}
 		id = w.Add(kind, len(w.texts))
-		w.records[id-1].interned = true
+		w.record(id).interned = true
 		w.texts, w.interned[kind][content] = Push(w.texts, content), id
 	}
 	return id
@@ -118,11 +118,15 @@ func (w *Writer) Run(write func(Job) error) error {
 			return nil
 		}
 		start := len(w.Buffer)
+		if cap(w.Buffer)-start < start/16 && start < maxSize/2 { // append would grow it by only a quarter
+			w.Buffer = slices.Grow(w.Buffer, start)
+		}
 		switch err := write(job); {
 		case err == nil && len(w.Buffer) > maxSize:
 			return errTooLarge()
 		case err == nil:
-			w.records[job.ID-1].start, w.records[job.ID-1].end = uint32(start), uint32(len(w.Buffer))
+			r := w.record(job.ID)
+			r.start, r.end = uint32(start), uint32(len(w.Buffer))
 		case errors.Is(err, ErrLater):
 			w.later = append(w.later, job.ID)
 		case errors.Is(err, ErrLast):
@@ -134,8 +138,8 @@ func (w *Writer) Run(write func(Job) error) error {
 }
 
 func (w *Writer) nextJob() (job Job, ok bool) {
-	for w.next < len(w.records) {
-		if w.next++; !w.records[w.next-1].interned {
+	for w.next < w.records.Len() {
+		if w.next++; !w.record(ID(w.next)).interned {
 			return w.job(ID(w.next), false), true
 		}
 	}
@@ -152,16 +156,19 @@ func errTooLarge() error { return fmt.Errorf("the save would be larger than %d M
 
 func (w *Writer) job(id ID, late bool) Job {
 	w.current, w.mentions = id, 0
-	return Job{id, w.records[id-1].kind, int(w.records[id-1].item), late}
+	r := w.record(id)
+	return Job{id, r.kind, int(r.item), late}
 }
+
+func (w *Writer) record(id ID) *record { return w.records.At(int(id) - 1) }
 
 // locate puts the path to a record before err. So that paths cost nothing until
 // one is wanted, it writes each record on the way again, up to the mention of the
 // next, and takes the step from the error that stops it there.
 func (w *Writer) locate(id ID, err error, write func(Job) error) error {
 	const shown = 16 // steps at each end of a long path
-	var chain []record
-	for r := w.records[id-1]; r.parent != 0; r = w.records[r.parent-1] {
+	var chain []*record
+	for r := w.record(id); r.parent != 0; r = w.record(r.parent) {
 		chain = append(chain, r)
 	}
 	for i, r := range chain {
@@ -211,7 +218,7 @@ func (e *pathError) Unwrap() error { return e.err }
 // File returns the whole file, once Run has succeeded.
 func (w *Writer) File() ([]byte, error) {
 	var size int64
-	for _, r := range w.records {
+	for r := range w.records.All() {
 		length := int(r.end - r.start)
 		if r.interned {
 			length = len(w.texts[r.item])
@@ -222,7 +229,7 @@ func (w *Writer) File() ([]byte, error) {
 		return nil, errTooLarge()
 	}
 	file := Buffer(begin(int(size)))
-	for _, r := range w.records {
+	for r := range w.records.All() {
 		if file.Byte(byte(r.kind)); r.interned {
 			file.Text(w.texts[r.item])
 		} else {
