@@ -111,6 +111,41 @@ func (p *place) admit(items int) error {
 	return m.engine.ChargeBytes(size)
 }
 
+// store counts the slice, map or pointer x against the memory cap for as long as Go
+// keeps it. It is for what a script has made or grown, and is putting in Go's variables.
+func (m *Machine) store(x reflect.Value) {
+	switch x.Kind() {
+	case reflect.Slice:
+		m.engine.Store(x.UnsafePointer(), x.Cap()*int(itemSize(x.Type())))
+	case reflect.Map:
+		if !x.IsNil() {
+			m.engine.Store(x.UnsafePointer(), objectBytes+2*x.Len()*int(itemSize(x.Type())))
+		}
+	case reflect.Pointer:
+		m.engine.Store(x.UnsafePointer(), int(x.Type().Elem().Size()))
+	}
+}
+
+func (d *decoder) store(x reflect.Value) {
+	if d.stores {
+		d.m.store(x)
+	}
+}
+
+func (d *decoder) storeText(v engine.Value) {
+	if d.stores {
+		d.m.engine.StoreText(v)
+	}
+}
+
+// grow is x.Grow for a slice that a script adds to.
+func (m *Machine) grow(x reflect.Value, n int) {
+	if x.Len()+n > x.Cap() {
+		x.Grow(n)
+		m.store(x)
+	}
+}
+
 // measure returns about how many bytes x takes, with what only it leads to. It
 // stops at the size of the largest object.
 func measure(x reflect.Value) int {
@@ -212,6 +247,7 @@ func (d *decoder) view(p *place, dst reflect.Value) error {
 			return err
 		}
 		x = shallowClone(x)
+		d.store(x)
 	}
 	if typ.Kind() != reflect.Interface && !p.typ.AssignableTo(pointee(typ)) {
 		if !x.CanAddr() {

@@ -86,7 +86,7 @@ func (m *Machine) decode(v engine.Value, dst reflect.Value, p purpose) (err erro
 // run lends work a decoder.
 func (m *Machine) run(p purpose, work func(d *decoder) error) (err error) {
 	defer catch(&err)
-	d := decoder{walk: walk[engine.Value]{m: m}, purpose: p}
+	d := decoder{walk: walk[engine.Value]{m: m}, purpose: p, stores: p == asAssignment}
 	err = work(&d)
 	if p == asAssignment {
 		m.stored += d.bytes
@@ -128,6 +128,7 @@ type decoder struct {
 	walk[engine.Value]
 	purpose purpose
 	strict  bool // for DecodeStrict
+	stores  bool // a script is putting the result in Go's variables
 }
 
 // value stores v in dst. If was is valid, it is what stood in dst's place when the
@@ -140,6 +141,7 @@ func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
 	case d.parses(v, dst.Type()):
 		return d.parse(v.Text(), dst)
 	case decodeScalar(d.asWritten(v, dst), dst):
+		d.storeText(v)
 		return nil
 	}
 	typ := dst.Type()
@@ -159,6 +161,9 @@ func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
 		return d.view(p, dst)
 	} else if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil && !(isLibraryObject(v) && typ == reflect.TypeFor[any]()) {
 		if d.m.storeHeld(data, dst) {
+			if dst.Kind() != reflect.Struct && v.OwnedSize() > wrapperBytes {
+				d.store(data)
+			}
 			return nil
 		} else if typ.Kind() != reflect.Pointer || isLive(typ.Elem()) {
 			return mismatch(v, dst)
@@ -216,6 +221,8 @@ func (d *decoder) container(v engine.Value, dst, was reflect.Value) (err error) 
 	// to assign the clone of a view is to ask for a new one.
 	if err == nil && v.Origin() != nil && (d.depth > 1 || !d.m.live) && same(dst, was) {
 		dst.Set(was)
+	} else if err == nil {
+		d.store(dst)
 	}
 	return err
 }
@@ -412,6 +419,8 @@ func (d *decoder) pointer(v engine.Value, dst, was reflect.Value) error {
 	}
 	if same(p.Elem(), old) {
 		p = was
+	} else {
+		d.store(p)
 	}
 	dst.Set(p)
 	return nil
@@ -428,6 +437,8 @@ func (d *decoder) blob(v engine.Value, dst, was reflect.Value) error {
 	dst.SetBytes(append(bytes.Clone(blob.Data), v.Text()...))
 	if was.IsValid() && !d.m.live && dst.IsNil() == was.IsNil() && bytes.Equal(dst.Bytes(), was.Bytes()) {
 		dst.Set(was)
+	} else {
+		d.store(dst)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"runtime"
 	"runtime/metrics"
+	"strings"
 	"testing"
 
 	"github.com/filbert-vm/filbert/object"
@@ -78,6 +79,117 @@ func TestWhatGoKeepsCounts(t *testing.T) {
 	kept = nil
 	runtime.GC()
 	eval(t, m, `for (local i = 0; i < 10; i++) array(40000)`)
+}
+
+type crate struct {
+	Name   string
+	Bytes  []byte
+	Tags   []string
+	Counts map[string]int
+	Any    any
+	Next   *crate
+	Note   *struct{ Lines [64]string }
+	Parts  []struct{ Name string }
+}
+
+// storingRoads each put a kilobyte or more, which only x then has, in the crate x.
+var storingRoads = []struct {
+	source string
+	live   bool
+}{
+	{source: `x.Name = text + i`},
+	{source: `x.Bytes = text`},
+	{source: `x.Tags = array(100, "a")`},
+	{source: `x.Tags = [text + i]`},
+	{source: `x.Counts = {[text + i] = 1}`},
+	{source: `x.Any = {a = [array(100, 1)]}`},
+	{source: `x.Note = {}`},
+	{source: `x.Parts = [{Name = text + i}]`},
+	{source: `local y = x; for (local n = 0; n < 10; n++) y = y.Next = Crate()`},
+	{`x.Tags.resize(100)`, true},
+	{`x.Tags.clear(); x.Tags.append(text + i)`, true},
+	{`x.Tags.resize(1); x.Tags.apply(@(v) text + i)`, true},
+	{`x.Counts.clear(); x.Counts[text + i] <- 1`, true},
+	{`x.Counts.clear(); for (local n = 0; n < 30; n++) x.Counts["k" + n] <- 1`, true},
+	{`x.Parts.clear(); x.Parts.append({Name = text + i})`, true},
+	{`x.Tags = source.Tags`, true},
+}
+
+// storeIn returns a function that runs a road some times, on what the expression x gives.
+func storeIn(t *testing.T, x, road string, live bool, crates []crate) vm.Function {
+	options := []vm.Option{vm.WithMaxMemory(256 << 10)}
+	if live {
+		options = append(options, vm.WithLiveCollections())
+	}
+	m := machineWith(t, globals{
+		"Crate": vm.Class[crate]{}, "crate": func(i int) *crate { return &crates[i] },
+		"source": &crate{Tags: make([]string, 100)}, "text": strings.Repeat("x", 1000),
+	}, options...)
+	eval(t, m, `kept <- []`)
+	return m.LoadString("test.nut", `local text = ::text; for (local i = 0; i < vargv[0]; i++) { local x = `+x+`; `+road+` }`)
+}
+
+func TestWhatScriptsStoreInGoCounts(t *testing.T) {
+	for _, road := range storingRoads {
+		for _, x := range []string{`crate(i)`, `kept.append(Crate()).top()`} {
+			crates := make([]crate, 500)
+			fill := storeIn(t, x, road.source, road.live, crates)
+			if _, err := fill.Call(50); err != nil {
+				t.Errorf("%s: %s: a little of it: %v", x, road.source, err)
+			}
+			if _, err := fill.Call(len(crates)); !errors.Is(err, vm.ErrMemoryLimit) {
+				t.Errorf("%s: %s: got %v", x, road.source, err)
+			}
+			clear(crates)
+			eval(t, fill.Machine(), `kept.clear(); for (local i = 0; i < 10; i++) array(8000)`)
+		}
+	}
+}
+
+func TestWhatScriptsOverwriteInGoIsFree(t *testing.T) {
+	for _, road := range storingRoads {
+		for _, x := range []string{`crate(i % 50)`, `Crate()`} {
+			before := forcedCollections()
+			if _, err := storeIn(t, x, road.source, road.live, make([]crate, 50)).Call(1000); err != nil {
+				t.Errorf("%s: %s: %v", x, road.source, err)
+			}
+			if forced := forcedCollections() - before; forced > 1 {
+				t.Errorf("%s: %s: %d collections were forced", x, road.source, forced)
+			}
+		}
+	}
+}
+
+func TestStoredDataCountsOnceForcingIsOver(t *testing.T) {
+	crates := make([]crate, 4000)
+	fill := storeIn(t, `crate(::at(i))`, `x.Name = text + i`, false, crates)
+	next := 0
+	for _, step := range []int{0, 1} { // first garbage, and then what is kept
+		if err := fill.Machine().Set("at", func(int) int { next += step; return next }); err != nil {
+			t.Fatal(err)
+		}
+		var err error
+		for calls := 0; calls < 9 && err == nil; calls++ {
+			_, err = fill.Call(400)
+			runtime.GC()
+		}
+		if errors.Is(err, vm.ErrMemoryLimit) != (step == 1) {
+			t.Errorf("got %v with %d strings kept", err, next)
+		}
+	}
+}
+
+func TestAStringThatBothSidesHaveCountsOnce(t *testing.T) {
+	crates := make([]crate, 20)
+	fill := storeIn(t, `crate(i)`, `x.Name = ::long; array(200)`, false, crates)
+	eval(t, fill.Machine(), `long <- text; while (long.len() < 60000) long += long; long = long.slice(1)`)
+	eval(t, fill.Machine(), `ballast <- array(8000)`)
+	for range 5 {
+		if _, err := fill.Call(len(crates)); err != nil {
+			t.Fatal(err)
+		}
+		runtime.GC()
+	}
 }
 
 func TestWhatGoHandsBackCountsOnce(t *testing.T) {

@@ -261,7 +261,10 @@ func (p *place) put(step any, x reflect.Value) error {
 			if holder.IsNil() {
 				holder.Set(reflect.MakeMap(holder.Type()))
 			}
-			holder.SetMapIndex(reflect.ValueOf(step), x)
+			before := holder.Len()
+			if holder.SetMapIndex(reflect.ValueOf(step), x); holder.Len() > before && before&(before-1) == 0 { // it has doubled
+				p.m.store(holder)
+			}
 		} else if dst := slot(holder, step); dst.IsValid() {
 			dst.Set(x)
 		} else {

@@ -220,7 +220,8 @@ func (c copier) collection(x reflect.Value) error {
 	if err := c.spend(x.Len(), max(itemSize(x.Type()), 1)); err != nil {
 		return err
 	}
-	if x.Set(shallowClone(x)); isFlat(x.Type().Elem()) {
+	x.Set(shallowClone(x))
+	if c.store(x); isFlat(x.Type().Elem()) {
 		return nil
 	}
 	if x.Kind() != reflect.Map {

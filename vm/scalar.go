@@ -162,7 +162,10 @@ func decodeScalar(v engine.Value, dst reflect.Value) bool {
 // the float32 that it reads as keeps its precision. A whole literal is the exception,
 // since a script that writes 1.0 does not mean 0.99999999.
 func (m *Machine) assignScalar(v engine.Value, dst reflect.Value) bool {
-	if dst.Kind() != reflect.Float64 || v.Kind() != heap.KindFloat {
+	if kind := dst.Kind(); kind != reflect.Float64 || v.Kind() != heap.KindFloat {
+		if kind == reflect.String {
+			m.engine.StoreText(v)
+		}
 		return decodeScalar(v, dst)
 	}
 	if f := v.Float(); m.engine.Model.Double || f != float64(float32(dst.Float())) || isWhole(v) && m.engine.AssignsLiteral() {

@@ -90,7 +90,7 @@ func (p *place) insert(x reflect.Value, at int, was reflect.Value, items ...engi
 		}
 	}
 	err := p.update(func(x reflect.Value) {
-		x.Grow(n)
+		p.m.grow(x, n)
 		if x.SetLen(length + n); at < length {
 			reflect.Copy(x.Slice(at+n, length+n), x.Slice(at, length))
 			p.shift(at, n)
@@ -229,7 +229,7 @@ func viewResize(t *engine.Thread, p *place, x reflect.Value) (engine.Value, erro
 		return engine.Value{}, err
 	}
 	return p.obj, p.update(func(x reflect.Value) {
-		x.Grow(wanted - length)
+		p.m.grow(x, wanted-length)
 		x.SetLen(wanted)
 		x.Slice(length, wanted).Clear()
 	})
@@ -262,7 +262,10 @@ func viewRearrange(t *engine.Thread, p *place, x reflect.Value) (engine.Value, e
 	}
 	// As an argument, a view among the items gives its own slice and not a copy.
 	arranged := reflect.New(p.typ).Elem()
-	if err := p.m.run(asArgument, func(d *decoder) error { return d.items(plain, arranged, x) }); err != nil {
+	if err := p.m.run(asArgument, func(d *decoder) error {
+		d.stores = true
+		return d.items(plain, arranged, x)
+	}); err != nil {
 		return engine.Value{}, fmt.Errorf("%v: %w", p, err)
 	}
 	if err := p.avoidCycle(arranged); err != nil {

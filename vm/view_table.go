@@ -164,6 +164,9 @@ func viewNewSlot(t *engine.Thread, p *place, x reflect.Value) (engine.Value, err
 	case x.Kind() != reflect.Map && x.Kind() != reflect.Struct:
 		return engine.Value{}, engine.Errorf("indexing array with %s", key.Kind())
 	}
+	if !old.IsValid() {
+		p.m.engine.StoreText(key)
+	}
 	return p.obj, p.assign(step, old, t.Arg(2))
 }
 

@@ -46,6 +46,7 @@ type Heap struct {
 	code    Code // or nil
 
 	held     held
+	stored   stored
 	weakRefs weakRefs
 	wrappers sweptMap[HostKey, weak.Pointer[Header]]
 	causes   sweptMap[weak.Pointer[Header], cause]

@@ -1,6 +1,10 @@
 package heap
 
-import "github.com/filbert-vm/filbert/internal/engine/budget"
+import (
+	"math"
+
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+)
 
 // A marker finds and measures all that a machine can reach. It keeps its own list
 // of work, so no shape of data can overflow Go's stack.
@@ -150,6 +154,15 @@ func (k *marker) sweepCauses() {
 
 // count is the heap's [budget.Counter].
 func (h *Heap) count(limit int64) (int, error) {
+	bytes, err := h.countObjects(limit)
+	if err != nil {
+		return bytes, err
+	}
+	stored, err := h.countStored(limit - int64(bytes))
+	return int(min(int64(bytes)+stored, math.MaxInt)), err
+}
+
+func (h *Heap) countObjects(limit int64) (int, error) {
 	wasExcessive := h.held.excessive
 	k, err := h.markWithin(limit, false)
 	if err == nil && int64(k.ownBytes) > limit {
@@ -170,9 +183,9 @@ func (h *Heap) count(limit int64) (int, error) {
 func (h *Heap) LiveBytes() (int, error) {
 	k, err := h.mark()
 	if k.partial {
-		return k.ownBytes + h.held.kept, err
+		k.bytes = k.ownBytes + h.held.kept
 	}
-	return k.bytes, err
+	return k.bytes + int(h.stored.kept), err
 }
 
 // Objects lists all that the machine can reach, apart from strings and what is static.

@@ -109,6 +109,16 @@ func (v Value) SetOwnedData(h *Heap, data any, size int) error {
 	return nil
 }
 
+// OwnedSize returns the size that [Value.SetOwnedData] has given v, or 0.
+func (v Value) OwnedSize() int {
+	if v.IsHosted() {
+		if u := v.AsInstance().Field(0).UserData(); u != nil {
+			return u.owned
+		}
+	}
+	return 0
+}
+
 // A HostKey identifies a Go object without keeping it alive. The type tells a
 // struct from its first field.
 type HostKey struct {
