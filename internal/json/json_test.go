@@ -12,6 +12,7 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/vm"
 )
@@ -130,7 +131,7 @@ func values(depth int) *rapid.Generator[any] {
 func TestRoundTrip(t *testing.T) {
 	trip := load(`local text = encode(vargv[0], vargv[1]); return [text, decode(text)]`, vm.WithDouble())
 	data := rapid.SliceOf(values(3))
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		want := data.Draw(t, "data")
 		result, err := trip.Call(want, rapid.IntRange(0, 3).Draw(t, "indent"))
 		if err != nil {
@@ -148,7 +149,7 @@ func TestRoundTrip(t *testing.T) {
 
 func TestFloat32RoundTrip(t *testing.T) {
 	same := load(`return vargv.filter(@(_, x) typeof decode(encode(x)) != "float" || decode(encode(x)) != x).len() == 0`)
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		if v, err := same.Call(rapid.Float32Range(-math.MaxFloat32, math.MaxFloat32).Draw(t, "x")); err != nil || !v.Bool() {
 			t.Fatal(v, err)
 		}

@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/filbert-vm/filbert/internal/regcall"
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
 
 func needSupport(t *testing.T) {
@@ -50,7 +51,7 @@ func TestAnySimpleSignature(t *testing.T) {
 		}
 		return types
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		in, result := rapid.SliceOfN(value, 0, 10).Draw(t, "in"), rapid.SliceOfN(value, 0, 1).Draw(t, "result")
 		out, failure := result, error(nil)
 		if rapid.Bool().Draw(t, "has error") {

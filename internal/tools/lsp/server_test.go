@@ -13,6 +13,8 @@ import (
 	"go.lsp.dev/jsonrpc2"
 	"go.lsp.dev/protocol"
 	"pgregory.net/rapid"
+
+	"github.com/filbert-vm/filbert/internal/testing/difftest"
 )
 
 func wantCode(t *testing.T, err error, code jsonrpc2.Code) {
@@ -135,7 +137,7 @@ func TestWhereScriptsComeFrom(t *testing.T) {
 }
 
 func TestPositionsAgreeWithUTF16(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	difftest.Check(t, func(t *rapid.T) {
 		parts := rapid.SliceOf(rapid.SampledFrom([]string{"a", "é", "€", "😀", "\n", "\r", "\r\n", "\t"}))
 		before, after := strings.Join(parts.Draw(t, "before"), ""), "x"+strings.Join(parts.Draw(t, "after"), "")
 		lines := splitLines(before)
