@@ -137,7 +137,13 @@ func TestWhatScriptsStoreInGoCounts(t *testing.T) {
 			if _, err := fill.Call(50); err != nil {
 				t.Errorf("%s: %s: a little of it: %v", x, road.source, err)
 			}
-			if _, err := fill.Call(len(crates)); !errors.Is(err, vm.ErrMemoryLimit) {
+			_, err := fill.Call(len(crates))
+			for waits := 0; err == nil && road.live && waits < 2; waits++ { // a view's own garbage can use up the forced collection
+				runtime.GC()
+				runtime.GC()
+				_, err = fill.Machine().LoadString("test.nut", `for (local i = 0; i < 40; i++) array(500)`).Call()
+			}
+			if !errors.Is(err, vm.ErrMemoryLimit) {
 				t.Errorf("%s: %s: got %v", x, road.source, err)
 			}
 			clear(crates)
