@@ -55,6 +55,7 @@ var unvisited = map[string]string{
 	"UserData.Data":         "Go's; a Holder shows what it keeps",
 	"Machine.Binder":        "Go's, and it holds what it keeps",
 	"Machine.Codecs":        "static",
+	"Machine.Compiler":      "has no values",
 	"Machine.Config":        "Go's",
 	"Machine.Host":          "Go's, and it holds what it keeps",
 	"Machine.Unsaved":       "Go's",
