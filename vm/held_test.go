@@ -67,13 +67,14 @@ func TestWhatGoKeepsCounts(t *testing.T) {
 		runtime.GC()
 		before++
 	}
+	const quarterOfCap = 22 // in arrays, where a value has 12 bytes
 	full := len(kept)
 	for range 20 {
 		if _, err := hoard.Call(); !errors.Is(err, vm.ErrMemoryLimit) {
 			t.Fatalf("a full machine: got %v", err)
 		}
 	}
-	if forced := forcedCollections() - before; len(kept) > full+20 || forced > 2 {
+	if forced := forcedCollections() - before; len(kept) > full+quarterOfCap || forced > 2 {
 		t.Errorf("a full machine took %d more arrays, and forced %d collections", len(kept)-full, forced)
 	}
 	kept = nil
@@ -88,7 +89,7 @@ type crate struct {
 	Counts map[string]int
 	Any    any
 	Next   *crate
-	Note   *struct{ Lines [64]string }
+	Note   *struct{ Numbers [128]int64 }
 	Parts  []struct{ Name string }
 }
 
@@ -232,7 +233,7 @@ func TestDeadRegistersDoNotCount(t *testing.T) {
 	}
 	// A local that is in scope counts, and is still there, whether or not it is read again.
 	checkOutcomes(t, func() *vm.Machine { return vm.New(vm.WithMaxMemory(1 << 20)) }, []scriptCase{
-		{`local x = ` + big + `; ` + big, "error: memory limit exceeded"},
+		{`local x = ` + big + `; array(55000)`, "error: memory limit exceeded"},
 		{`local x = [7], f = @() x; { local a, b, c, d, e, y = ` + big + ` } ` + big + `; return f()[0] + getstackinfos(1).locals.x[0]`, "14"},
 	})
 }

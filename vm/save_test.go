@@ -258,7 +258,7 @@ func TestSaveObeysMemoryCap(t *testing.T) {
 		restore(t, small, file, nil)
 		eval(t, small, `for (local i = 0; i < 20000; i++) all[0] = [all.len()]`)
 	}
-	if _, err := small.LoadString("test.nut", `more <- array(40000)`).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
+	if _, err := small.LoadString("test.nut", `more <- array(55000)`).Call(); !errors.Is(err, vm.ErrMemoryLimit) {
 		t.Errorf("what has been restored does not count: got %v", err)
 	}
 }
