@@ -6,6 +6,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/load"
 	"github.com/filbert-vm/filbert/object"
 )
@@ -41,7 +43,7 @@ type global struct{ name, value engine.Value }
 func globals(funcs ...*engine.Native) []global {
 	all := make([]global, len(funcs))
 	for i, fn := range funcs {
-		all[i] = global{engine.Static(fn.Name), fn.Value()}
+		all[i] = global{heap.Static(fn.Name), fn.Value()}
 	}
 	return all
 }
@@ -74,17 +76,17 @@ var baseGlobals = append(globals(
 	intrinsic(engine.IntrinsicType, quick(quickType, builtin("type", 2, "", func(t *engine.Thread) (engine.Value, error) { return t.Arg(1).ApparentKind().Name(), nil }))),
 	builtin("callee", 0, "", callee),
 	builtin("dummy", 0, "", doNothing),
-	builtin("collectgarbage", 0, "", func(t *engine.Thread) (engine.Value, error) { return engine.Int(0), t.Machine().Collect() }),
+	builtin("collectgarbage", 0, "", func(t *engine.Thread) (engine.Value, error) { return heap.Int(0), t.Machine().Collect() }),
 	builtin("resurrectunreachable", 0, "", doNothing),
 ),
-	global{engine.Static("_versionnumber_"), engine.Int(320)},
-	global{engine.Static("_version_"), engine.Static("Squirrel 3.2 stable")},
-	global{engine.Static("_charsize_"), engine.Int(1)},
+	global{heap.Static("_versionnumber_"), heap.Int(320)},
+	global{heap.Static("_version_"), heap.Static("Squirrel 3.2 stable")},
+	global{heap.Static("_charsize_"), heap.Int(1)},
 )
 
 var (
-	intSizeName   = engine.Static("_intsize_")
-	floatSizeName = engine.Static("_floatsize_")
+	intSizeName   = heap.Static("_intsize_")
+	floatSizeName = heap.Static("_floatsize_")
 )
 
 func openBase(c *object.Call) error {
@@ -101,7 +103,7 @@ func openBase(c *object.Call) error {
 	if err := define(t, baseGlobals...); err != nil {
 		return err
 	}
-	return define(t, global{intSizeName, engine.Int(intSize)}, global{floatSizeName, engine.Int(floatSize)})
+	return define(t, global{intSizeName, heap.Int(intSize)}, global{floatSizeName, heap.Int(floatSize)})
 }
 
 func doNothing(*engine.Thread) (engine.Value, error) { return nothing, nil }
@@ -115,7 +117,7 @@ func intArg(t *engine.Thread, i int) int { return toIndex(t, t.Arg(i)) }
 // toIndex converts a number to a Go int. One that is too large for that stays
 // too large for any container.
 func toIndex(t *engine.Thread, v engine.Value) int {
-	const limit = engine.MaxObjectSize
+	const limit = budget.MaxObjectSize
 	return int(max(-limit, min(t.Machine().ToInt(v), limit)))
 }
 
@@ -162,7 +164,7 @@ func assert(t *engine.Thread) (engine.Value, error) {
 	}
 	if t.NumArgs() > 2 {
 		if message, err := t.ToString(t.Arg(2)); err == nil {
-			if text := engine.CString(message.Text()); len(text) < message.Len() {
+			if text := heap.CString(message.Text()); len(text) < message.Len() {
 				message, err = t.Machine().NewString(text)
 			}
 			return nothing, cmp.Or(err, t.Machine().ChargeBytes(message.Len()), engine.Throw(message))
@@ -188,7 +190,7 @@ func writeText(m *engine.Machine, w io.Writer, text string) error {
 		for n < min(len(text), chunkSize+utf8.UTFMax) && !utf8.RuneStart(text[n]) {
 			n++
 		}
-		part := engine.CString(text[:n])
+		part := heap.CString(text[:n])
 		if err := m.ChargeBytes(len(part)); err != nil {
 			return err
 		}
@@ -202,7 +204,7 @@ func writeText(m *engine.Machine, w io.Writer, text string) error {
 func compileString(t *engine.Thread) (engine.Value, error) {
 	name := "unnamedbuffer"
 	if t.NumArgs() > 2 {
-		own, err := t.Machine().NewString(engine.CString(t.Arg(2).Text())) // the code must not keep the rest alive
+		own, err := t.Machine().NewString(heap.CString(t.Arg(2).Text())) // the code must not keep the rest alive
 		if err != nil {
 			return nothing, err
 		}
@@ -221,7 +223,7 @@ func newArray(t *engine.Thread) (engine.Value, error) {
 	if err == nil {
 		err = fill(t.Machine(), a.Items(), t.Arg(2))
 	}
-	return engine.ValueOf(a, err)
+	return heap.ValueOf(a, err)
 }
 
 func callee(t *engine.Thread) (engine.Value, error) {

@@ -123,7 +123,7 @@ func getByte(t *engine.Thread, b *blob) (engine.Value, error) {
 		return nothing, engine.Throw(nothing) // no such member
 	}
 	if i := uint64(index.Int()); i < uint64(len(b.Data)) {
-		return engine.Int(int64(b.Data[i])), nil
+		return heap.Int(int64(b.Data[i])), nil
 	}
 	return nothing, engine.Errorf("index out of range")
 }
@@ -141,8 +141,8 @@ func setByte(t *engine.Thread, b *blob) (engine.Value, error) {
 func nextByte(t *engine.Thread, b *blob) (engine.Value, error) {
 	switch previous := t.Arg(1); {
 	case previous.IsNull():
-		return engine.Int(0), nil
-	case !previous.IsNumber() && previous.Kind() != engine.KindBool:
+		return heap.Int(0), nil
+	case !previous.IsNumber() && previous.Kind() != heap.KindBool:
 		return nothing, engine.Errorf("internal error (_nexti) wrong argument type")
 	case previous.Int() < int64(len(b.Data))-1:
 		return t.Machine().Int(previous.Int() + 1), nil

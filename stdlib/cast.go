@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 var castGlobals = globals(
@@ -15,7 +16,7 @@ var castGlobals = globals(
 		return t.Machine().Int(int64(floatBits(t.Machine(), t.Arg(1)))), nil
 	}),
 	builtin("swap2", 2, ".n", func(t *engine.Thread) (engine.Value, error) {
-		return engine.Int(int64(bits.ReverseBytes16(uint16(t.Machine().ToInt(t.Arg(1)))))), nil
+		return heap.Int(int64(bits.ReverseBytes16(uint16(t.Machine().ToInt(t.Arg(1)))))), nil
 	}),
 	builtin("swap4", 2, ".n", func(t *engine.Thread) (engine.Value, error) {
 		return t.Machine().Int(int64(bits.ReverseBytes32(uint32(t.Machine().ToInt(t.Arg(1)))))), nil
@@ -37,9 +38,9 @@ func floatBits(m *engine.Machine, v engine.Value) uint64 {
 
 func floatFromBits(m *engine.Machine, b uint64) engine.Value {
 	if m.Model.Double {
-		return engine.Float(math.Float64frombits(b))
+		return heap.Float(math.Float64frombits(b))
 	}
-	return engine.Float(widen(uint32(b)))
+	return heap.Float(widen(uint32(b)))
 }
 
 // A float with its bytes swapped can look like a signalling NaN, in which a

@@ -1,6 +1,9 @@
 package stdlib
 
-import "github.com/filbert-vm/filbert/internal/engine"
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
 
 // A hostClass is a class of the library, whose instances carry a Go value. Each
 // machine has its own copy, which the registry keeps whatever scripts do to the
@@ -8,11 +11,11 @@ import "github.com/filbert-vm/filbert/internal/engine"
 type hostClass struct{ name, key engine.Value }
 
 func newHostClass(name string) hostClass {
-	return hostClass{engine.Static(name), engine.Static("stdlib." + name)}
+	return hostClass{heap.Static(name), heap.Static("stdlib." + name)}
 }
 
 // open gives a machine its copy of the class.
-func (h hostClass) open(t *engine.Thread, template *engine.Template, base *engine.Class) error {
+func (h hostClass) open(t *engine.Thread, template *engine.Template, base *heap.Class) error {
 	m := t.Machine()
 	class := template.Class(m, base).Value()
 	if err := m.Registry.Put(&m.Heap, h.key, class); err != nil {
@@ -22,7 +25,7 @@ func (h hostClass) open(t *engine.Thread, template *engine.Template, base *engin
 }
 
 // in returns a machine's copy of the class, or nil.
-func (h hostClass) in(m *engine.Machine) *engine.Class {
+func (h hostClass) in(m *engine.Machine) *heap.Class {
 	class, _ := m.Registry.Get(h.key)
 	return class.Class()
 }
@@ -31,8 +34,8 @@ func (h hostClass) in(m *engine.Machine) *engine.Class {
 func (h hostClass) owns(m *engine.Machine, v engine.Value) bool { return m.IsInstance(v, h.in(m)) }
 
 // instance returns an instance that carries data. No constructor runs.
-func (h hostClass) instance(m *engine.Machine, data engine.Sizer) (engine.Value, error) {
-	obj, err := engine.ValueOf(h.in(m).Instantiate(&m.Heap))
+func (h hostClass) instance(m *engine.Machine, data heap.Sizer) (engine.Value, error) {
+	obj, err := heap.ValueOf(h.in(m).Instantiate(&m.Heap))
 	obj.SetData(&m.Heap, data)
 	return obj, err
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 const (
@@ -19,8 +20,8 @@ func runCommand(t *engine.Thread) (engine.Value, error) {
 	if err := cmp.Or(m.Charge(stepsPerCommand), releaseFiles(m)); err != nil {
 		return nothing, err
 	}
-	if line = engine.CString(line[:min(len(line), maxCommandSize)]); len(line) == maxCommandSize {
-		return engine.Int(-1), nil
+	if line = heap.CString(line[:min(len(line), maxCommandSize)]); len(line) == maxCommandSize {
+		return heap.Int(-1), nil
 	}
 	stdout, err := newCommandOutput(m.Stdout)
 	if err != nil {
@@ -40,7 +41,7 @@ func runCommand(t *engine.Thread) (engine.Value, error) {
 		return nothing, err
 	}
 	if cmd.ProcessState == nil {
-		return engine.Int(-1), nil
+		return heap.Int(-1), nil
 	}
 	return m.Int(commandStatus(cmd.ProcessState)), nil
 }

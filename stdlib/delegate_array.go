@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 var arrayDelegate = delegate(
@@ -131,7 +132,7 @@ func arraySlice(t *engine.Thread) (engine.Value, error) {
 	if err == nil {
 		err = resolve(t.Machine(), part.Items())
 	}
-	return engine.ValueOf(part, err)
+	return heap.ValueOf(part, err)
 }
 
 func arrayFind(t *engine.Thread) (engine.Value, error) {
@@ -139,5 +140,5 @@ func arrayFind(t *engine.Thread) (engine.Value, error) {
 	if at < 0 {
 		return nothing, err
 	}
-	return engine.Int(int64(at)), err
+	return heap.Int(int64(at)), err
 }

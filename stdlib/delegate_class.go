@@ -1,12 +1,15 @@
 package stdlib
 
-import "github.com/filbert-vm/filbert/internal/engine"
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
 
 var classDelegate = delegate(append(rawMethods("y"),
 	builtin("getattributes", 2, "y.", classAttributes),
 	builtin("setattributes", 3, "y..", classAttributes),
 	builtin("instance", 1, "y", func(t *engine.Thread) (engine.Value, error) {
-		return engine.ValueOf(t.Arg(0).Class().Instantiate(t.Heap()))
+		return heap.ValueOf(t.Arg(0).Class().Instantiate(t.Heap()))
 	}),
 	builtin("getbase", 1, "y", classBase),
 	builtin("newmember", -3, "y", func(t *engine.Thread) (engine.Value, error) { return classNewMember(t, false) }),

@@ -5,15 +5,16 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/ctext"
 )
 
 var numberDelegate = delegate(
 	intrinsic(engine.IntrinsicToInteger, quick(quickIntToInteger, builtin("tointeger", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
-		return engine.Int(t.Machine().ToInt(t.Arg(0))), nil
+		return heap.Int(t.Machine().ToInt(t.Arg(0))), nil
 	}))),
 	intrinsic(engine.IntrinsicToFloat, builtin("tofloat", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
-		return engine.Float(t.Machine().ToFloat(t.Arg(0))), nil
+		return heap.Float(t.Machine().ToFloat(t.Arg(0))), nil
 	})),
 	intrinsic(engine.IntrinsicToChar, quick(quickToChar, builtin("tochar", 1, "n|b", func(t *engine.Thread) (engine.Value, error) {
 		return t.Machine().NewStringFromBytes([]byte{byte(t.Arg(0).Int())})
@@ -85,12 +86,12 @@ func stringToInteger(t *engine.Thread) (engine.Value, error) {
 		base = intArg(t, 1)
 	}
 	n, err := parseNumber(t, base)
-	return engine.Int(t.Machine().ToInt(n)), err
+	return heap.Int(t.Machine().ToInt(n)), err
 }
 
 func stringToFloat(t *engine.Thread) (engine.Value, error) {
 	n, err := parseNumber(t, 10)
-	return engine.Float(t.Machine().ToFloat(n)), err
+	return heap.Float(t.Machine().ToFloat(n)), err
 }
 
 func stringSlice(t *engine.Thread) (engine.Value, error) {
@@ -120,7 +121,7 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 	// Go's search takes quadratic time for some long strings, so it is given the
 	// head of one, and the rest is compared at a charge.
 	const longHead = 256
-	m, wanted := t.Machine(), engine.CString(t.Arg(1).Text())
+	m, wanted := t.Machine(), heap.CString(t.Arg(1).Text())
 	head := wanted[:min(len(wanted), longHead)]
 	for {
 		window := text[start:min(len(text), start+chunkSize+len(head))]
@@ -138,7 +139,7 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 			return nothing, err
 		}
 		if len(head) == len(wanted) || strings.HasPrefix(text[start:], wanted) {
-			return engine.Int(int64(start)), nil
+			return heap.Int(int64(start)), nil
 		}
 		start++
 	}
@@ -148,7 +149,7 @@ func stringFind(t *engine.Thread) (engine.Value, error) {
 // start on. The start is within text.
 func findInShort(text, wanted string, start int) engine.Value {
 	if wanted == "" || wanted[0] == 0 {
-		return engine.Int(int64(start))
+		return heap.Int(int64(start))
 	}
 	for i := start; i < len(text) && text[i] != 0; i++ {
 		if text[i] != wanted[0] {
@@ -159,7 +160,7 @@ func findInShort(text, wanted string, start int) engine.Value {
 			n++
 		}
 		if n == len(wanted) || wanted[n] == 0 {
-			return engine.Int(int64(i))
+			return heap.Int(int64(i))
 		}
 	}
 	return nothing

@@ -1,6 +1,9 @@
 package stdlib
 
-import "github.com/filbert-vm/filbert/internal/engine"
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
 
 var tableDelegate = delegate(append(rawMethods("t"),
 	lenMethod("t"),
@@ -55,5 +58,5 @@ func tableColumn(t *engine.Thread, keys bool) (engine.Value, error) {
 		column.Items()[i] = value
 		err, position = m.Charge(1+(next-position)/16), next
 	}
-	return engine.ValueOf(column, err)
+	return heap.ValueOf(column, err)
 }

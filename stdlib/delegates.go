@@ -1,26 +1,29 @@
 package stdlib
 
-import "github.com/filbert-vm/filbert/internal/engine"
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
+)
 
 var defaultDelegates = engine.Delegates{
-	engine.KindInt:       numberDelegate,
-	engine.KindFloat:     numberDelegate,
-	engine.KindBool:      numberDelegate,
-	engine.KindString:    stringDelegate,
-	engine.KindTable:     tableDelegate,
-	engine.KindArray:     arrayDelegate,
-	engine.KindClosure:   functionDelegate,
-	engine.KindNative:    functionDelegate,
-	engine.KindGenerator: generatorDelegate,
-	engine.KindThread:    threadDelegate,
-	engine.KindClass:     classDelegate,
-	engine.KindInstance:  instanceDelegate,
-	engine.KindWeakRef:   weakRefDelegate,
+	heap.KindInt:       numberDelegate,
+	heap.KindFloat:     numberDelegate,
+	heap.KindBool:      numberDelegate,
+	heap.KindString:    stringDelegate,
+	heap.KindTable:     tableDelegate,
+	heap.KindArray:     arrayDelegate,
+	heap.KindClosure:   functionDelegate,
+	heap.KindNative:    functionDelegate,
+	heap.KindGenerator: generatorDelegate,
+	heap.KindThread:    threadDelegate,
+	heap.KindClass:     classDelegate,
+	heap.KindInstance:  instanceDelegate,
+	heap.KindWeakRef:   weakRefDelegate,
 }
 
 // delegate returns a default delegate with the given methods, and the two that
 // every type has.
-func delegate(methods ...*engine.Native) *engine.Table {
+func delegate(methods ...*engine.Native) *heap.Table {
 	return engine.NewDelegate(append(methods,
 		quick(quickWeak, builtin("weakref", 1, "", func(t *engine.Thread) (engine.Value, error) { return t.Machine().Weak(t.Arg(0)), nil })),
 		quick(quickToString, builtin("tostring", 1, ".", func(t *engine.Thread) (engine.Value, error) { return t.ToString(t.Arg(0)) })),
@@ -34,16 +37,16 @@ var weakRefDelegate = delegate(
 // lenMethod returns the method len for the type with the given letter.
 func lenMethod(letter string) *engine.Native {
 	return intrinsic(engine.IntrinsicLen, anyEnv(builtin("len", 1, letter, func(t *engine.Thread) (engine.Value, error) {
-		return engine.Int(int64(t.Arg(0).Len())), nil
+		return heap.Int(int64(t.Arg(0).Len())), nil
 	})))
 }
 
 var clearMethod = builtin("clear", 1, ".", func(t *engine.Thread) (engine.Value, error) {
 	this := t.Arg(0)
 	switch this.Kind() {
-	case engine.KindTable:
+	case heap.KindTable:
 		return this, this.Table().Clear(t.Heap())
-	case engine.KindArray:
+	case heap.KindArray:
 		return this, this.Array().Resize(t.Heap(), 0)
 	}
 	return nothing, engine.Errorf("clear only works on table and array")
@@ -67,7 +70,7 @@ func rawGet(t *engine.Thread) (engine.Value, error) {
 }
 
 func rawIn(t *engine.Thread) (engine.Value, error) {
-	return engine.Bool(t.Machine().Has(t.Arg(0), t.Arg(1))), nil
+	return heap.Bool(t.Machine().Has(t.Arg(0), t.Arg(1))), nil
 }
 
 func rawSet(t *engine.Thread) (engine.Value, error) {
@@ -79,9 +82,9 @@ func rawSet(t *engine.Thread) (engine.Value, error) {
 		return nothing, err
 	}
 	switch this.Kind() {
-	case engine.KindTable:
+	case heap.KindTable:
 		return this, this.Table().Put(&m.Heap, key, value)
-	case engine.KindClass:
+	case heap.KindClass:
 		_, err := this.Class().Put(&m.Heap, key, value, false) // sq is silent about a locked class
 		return this, err
 	}

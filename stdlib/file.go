@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 var fileClass = newHostClass("file")
@@ -62,7 +63,7 @@ const (
 	fileBufferSize = 4 << 10
 )
 
-// MemorySize implements [engine.Sizer].
+// MemorySize implements [heap.Sizer].
 func (f *file) MemorySize() int {
 	return fileSize + len(f.origin.name) + cap(f.buffer) + cap(f.pending) + f.held
 }
@@ -91,7 +92,7 @@ func seekerOf(r io.Reader) io.Seeker {
 
 func constructFile(t *engine.Thread) (engine.Value, error) {
 	m, this := t.Machine(), t.Arg(0)
-	if t.Arg(1).Kind() != engine.KindString || t.Arg(2).Kind() != engine.KindString {
+	if t.Arg(1).Kind() != heap.KindString || t.Arg(2).Kind() != heap.KindString {
 		return nothing, engine.Errorf("wrong parameter")
 	}
 	if !fileClass.owns(m, this) {

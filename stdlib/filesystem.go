@@ -13,6 +13,8 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A fileSystem is where one machine finds files, and the ones that it has open.
@@ -37,11 +39,11 @@ const (
 	stepsPerFileMethod = 4
 )
 
-var filesKey = engine.Static("stdlib.files")
+var filesKey = heap.Static("stdlib.files")
 
 func filesOf(m *engine.Machine) (*fileSystem, error) { return machineState[fileSystem](m, filesKey) }
 
-// MemorySize implements [engine.Sizer]. The buffers of dropped files are left
+// MemorySize implements [heap.Sizer]. The buffers of dropped files are left
 // out, as there are few of them.
 func (files *fileSystem) MemorySize() int { return fileSize * len(files.handles.owners) }
 
@@ -49,7 +51,7 @@ func (files *fileSystem) MemorySize() int { return fileSize * len(files.handles.
 // any system is cut to a length that still is.
 func nameArg(t *engine.Thread, i int) string {
 	name := t.Arg(i).Text()
-	if name = engine.CString(name[:min(len(name), maxNameLength+1)]); len(name) > maxNameLength {
+	if name = heap.CString(name[:min(len(name), maxNameLength+1)]); len(name) > maxNameLength {
 		return strings.Repeat("?", maxNameLength)
 	}
 	return strings.Clone(name) // an error or an open file must not keep the rest alive
@@ -62,7 +64,7 @@ const readOnly = os.O_RDONLY
 
 // openFlags reads a mode of C's fopen. Files are always binary.
 func openFlags(mode string) (flags int, err error) {
-	mode = engine.CString(mode[:min(len(mode), 7)]) // glibc looks no further
+	mode = heap.CString(mode[:min(len(mode), 7)]) // glibc looks no further
 	access := os.O_WRONLY
 	switch {
 	case strings.HasPrefix(mode, "r"):
@@ -114,7 +116,7 @@ func (files *fileSystem) openIn(m *engine.Machine, tree fs.FS, name string) (*fi
 		return f, err
 	}
 	// Such as a file in an archive. Scripts expect len and seek to work.
-	content, failed, err := f.readAll(m, engine.MaxObjectSize)
+	content, failed, err := f.readAll(m, budget.MaxObjectSize)
 	if failed != nil && err == nil {
 		err = readFailure{name, failed}
 	}

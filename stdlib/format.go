@@ -156,7 +156,7 @@ func appendDirective(out *spill, dst []byte, s string, arg engine.Value) (_ []by
 		if err := m.ChargeBytes(len(text)); err != nil {
 			return nil, "", err
 		}
-		if text = engine.CString(text); len(text) >= longText {
+		if text = heap.CString(text); len(text) >= longText {
 			dst, err = out.append(dst, text)
 			return dst, rest, err
 		}
@@ -166,9 +166,9 @@ func appendDirective(out *spill, dst []byte, s string, arg engine.Value) (_ []by
 
 func fitsDirective(kind ctext.Kind, arg engine.Value) bool {
 	if kind == ctext.String {
-		return arg.Kind() == engine.KindString
+		return arg.Kind() == heap.KindString
 	}
-	return arg.IsNumber() || kind == ctext.Int && arg.Kind() == engine.KindBool
+	return arg.IsNumber() || kind == ctext.Int && arg.Kind() == heap.KindBool
 }
 
 // intSize returns the bytes in the machine's integers.

@@ -17,6 +17,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 const (
@@ -31,14 +32,14 @@ var errTooManyFiles = fmt.Errorf("%d files are open", maxOpenFiles)
 
 // handles are the files of one machine that need closing.
 type handles struct {
-	owners  map[*file]*engine.WeakRef // the instance that has each
-	active  []*file                   // those that are not parked, the oldest first
-	sweepAt int                       // the number of owners at which to sweep
+	owners  map[*file]*heap.WeakRef // the instance that has each
+	active  []*file                 // those that are not parked, the oldest first
+	sweepAt int                     // the number of owners at which to sweep
 }
 
-func (h *handles) add(f *file, owner *engine.WeakRef) {
+func (h *handles) add(f *file, owner *heap.WeakRef) {
 	if h.owners == nil {
-		h.owners = make(map[*file]*engine.WeakRef)
+		h.owners = make(map[*file]*heap.WeakRef)
 	}
 	h.owners[f], h.active = owner, append(h.active, f)
 }

@@ -5,12 +5,13 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A record builds a table of named values, and remembers the first failure.
 type record struct {
 	m     *engine.Machine
-	table *engine.Table
+	table *heap.Table
 	err   error
 }
 
@@ -35,12 +36,12 @@ func (r *record) literal(l bytecode.Literal) (v engine.Value) {
 }
 
 func (r *record) array(items []engine.Value) engine.Value {
-	v, err := engine.ValueOf(r.m.ArrayOf(items))
+	v, err := heap.ValueOf(r.m.ArrayOf(items))
 	r.err = cmp.Or(r.err, err)
 	return v
 }
 
-func (r *record) value() (engine.Value, error) { return engine.ValueOf(r.table, r.err) }
+func (r *record) value() (engine.Value, error) { return heap.ValueOf(r.table, r.err) }
 
 // stackInfos describes the call at some level of a thread, or returns null.
 func stackInfos(t *engine.Thread, level engine.Value) (engine.Value, error) {
@@ -70,7 +71,7 @@ func stackInfos(t *engine.Thread, level engine.Value) (engine.Value, error) {
 	infos := newRecord(m)
 	infos.put("func", infos.text(cmp.Or(frame.Function, "unknown")))
 	infos.put("src", infos.text(cmp.Or(frame.Source, "unknown")))
-	infos.put("line", engine.Int(int64(frame.Line)))
+	infos.put("line", heap.Int(int64(frame.Line)))
 	infos.put("locals", locals.table.Value())
 	return infos.value()
 }
@@ -86,28 +87,28 @@ func functionInfos(t *engine.Thread) (engine.Value, error) {
 }
 
 func describeNative(infos *record, fn *engine.Native) {
-	infos.put("native", engine.Bool(true))
+	infos.put("native", heap.Bool(true))
 	infos.put("name", infos.text(fn.Name))
-	infos.put("paramscheck", engine.Int(int64(fn.Arity)))
+	infos.put("paramscheck", heap.Int(int64(fn.Arity)))
 	if len(fn.Types) == 0 {
 		infos.put("typecheck", nothing)
 		return
 	}
 	var masks []engine.Value
 	for _, mask := range fn.Types {
-		masks = append(masks, engine.Int(int64(mask)))
+		masks = append(masks, heap.Int(int64(mask)))
 	}
 	infos.put("typecheck", infos.array(masks))
 }
 
 var closureInfoKeys = []engine.Value{
-	engine.Static("native"), engine.Static("name"), engine.Static("src"),
-	engine.Static("parameters"), engine.Static("varargs"), engine.Static("defparams"),
+	heap.Static("native"), heap.Static("name"), heap.Static("src"),
+	heap.Static("parameters"), heap.Static("varargs"), heap.Static("defparams"),
 }
 
 // closureInfos makes its table in one piece, since scripts that count the parameters
 // of a callback ask at each call.
-func closureInfos(m *engine.Machine, c *engine.Closure) (engine.Value, error) {
+func closureInfos(m *engine.Machine, c *heap.Closure) (engine.Value, error) {
 	shape, err := m.LibraryShape("closure", closureInfoKeys...)
 	if err != nil {
 		return nothing, err
@@ -121,8 +122,8 @@ func closureInfos(m *engine.Machine, c *engine.Closure) (engine.Value, error) {
 		params = append(params, infos.text("..."))
 	}
 	values := [...]engine.Value{
-		engine.Bool(false), infos.literal(proto.Name), infos.literal(proto.Source),
-		infos.array(params), engine.Int(engine.Bool(proto.Variadic).Int()), infos.array(c.Defaults()),
+		heap.Bool(false), infos.literal(proto.Name), infos.literal(proto.Source),
+		infos.array(params), heap.Int(heap.Bool(proto.Variadic).Int()), infos.array(c.Defaults()),
 	}
 	infos.table, infos.err = m.NewRecord(shape), cmp.Or(infos.err, m.Charge(len(values)))
 	copy(infos.table.Values(), values[:])

@@ -14,6 +14,7 @@ import (
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/atomicfile"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/load"
 	"github.com/filbert-vm/filbert/internal/module"
@@ -152,7 +153,7 @@ func include(t *engine.Thread) (main engine.Value, name string, err error) {
 
 const (
 	// maxCodeSize is the most that any kind of code file can hold.
-	maxCodeSize = min(load.MaxFileSize, engine.MaxObjectSize/2)
+	maxCodeSize = min(load.MaxFileSize, budget.MaxObjectSize/2)
 	// What decoding and verifying bytecode takes: memory for each byte, and the
 	// bytes in the time of one step.
 	decoderMemory      = 3
@@ -180,7 +181,7 @@ func (files *fileSystem) readCode(m *engine.Machine, name string) (none module.F
 			spellings = append(spellings, path.Join(path.Dir(bundle.Entry()), spellings[1]))
 		}
 		for _, spelling := range spellings {
-			code, err := engine.Await(m, true, func(*engine.Errand) (*bytecode.File, error) { return bundle.Module(spelling) })
+			code, err := budget.Await(&m.Budget, true, func(*budget.Task) (*bytecode.File, error) { return bundle.Module(spelling) })
 			if errors.Is(err, fs.ErrNotExist) {
 				continue
 			}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -32,17 +33,17 @@ var mathGlobals = append(globals(
 	builtin("srand", 2, ".n", seedRandom),
 	builtin("rand", 1, "", nextRandom),
 	intrinsic(engine.IntrinsicFabs, builtin("fabs", 2, ".n", func(t *engine.Thread) (engine.Value, error) {
-		return engine.Float(math.Abs(t.Machine().ToFloat(t.Arg(1)))), nil
+		return heap.Float(math.Abs(t.Machine().ToFloat(t.Arg(1)))), nil
 	})),
 	intrinsic(engine.IntrinsicAbs, builtin("abs", 2, ".n", func(t *engine.Thread) (engine.Value, error) {
 		n := t.Machine().ToInt(t.Arg(1))
 		return t.Machine().Int(max(n, -n)), nil
 	})),
 ),
-	global{engine.Static("RAND_MAX"), engine.Int(math.MaxInt32)},
+	global{heap.Static("RAND_MAX"), heap.Int(math.MaxInt32)},
 )
 
-var piName = engine.Static("PI")
+var piName = heap.Static("PI")
 
 func openMath(c *object.Call) error {
 	t := (*engine.Thread)(c)
@@ -79,9 +80,9 @@ func unary(name string, f func(float64) float64, undefined uint64) *engine.Nativ
 		case !math.IsNaN(y):
 			return m.Float(y), nil
 		case math.IsNaN(x):
-			return engine.Float(x), nil
+			return heap.Float(x), nil
 		}
-		return engine.Float(math.Float64frombits(undefined)), nil
+		return heap.Float(math.Float64frombits(undefined)), nil
 	}))
 }
 
@@ -92,9 +93,9 @@ func applyBinary(t *engine.Thread, f func(x, y float64) float64) engine.Value {
 	case !math.IsNaN(z):
 		return m.Float(z)
 	case math.IsNaN(x):
-		return engine.Float(x)
+		return heap.Float(x)
 	case math.IsNaN(y):
-		return engine.Float(y)
+		return heap.Float(y)
 	}
-	return engine.Float(math.Float64frombits(negativeNaN))
+	return heap.Float(math.Float64frombits(negativeNaN))
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A random gives the numbers of glibc's rand: an additive lagged Fibonacci
@@ -20,7 +21,7 @@ const (
 	warmUpRounds      = 10 * longLag
 )
 
-var randomKey = engine.Static("stdlib.random")
+var randomKey = heap.Static("stdlib.random")
 
 func (r *random) seed(seed uint32) {
 	// The first terms come from the Lehmer generator of Park and Miller.
@@ -65,5 +66,5 @@ func nextRandom(t *engine.Thread) (engine.Value, error) {
 	if !r.seeded {
 		r.seed(t.Machine().Seed)
 	}
-	return engine.Int(int64(r.next())), nil
+	return heap.Int(int64(r.next())), nil
 }

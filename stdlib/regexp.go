@@ -9,7 +9,7 @@ import (
 
 // A pattern is the Go value of a regexp or a regexp2.
 type pattern interface {
-	engine.Sizer
+	heap.Sizer
 	// groups counts the whole pattern too.
 	groups() int
 	matchesAll(m *engine.Machine, subject engine.Value) (bool, error)
@@ -45,11 +45,11 @@ func (class patternClass) template() *engine.Template {
 		class.method("search", -2, "xsn", searchPattern),
 		class.method("match", 2, "xs", func(t *engine.Thread, p pattern) (engine.Value, error) {
 			ok, err := p.matchesAll(t.Machine(), t.Arg(1))
-			return engine.Bool(ok), err
+			return heap.Bool(ok), err
 		}),
 		class.method("capture", -2, "xsn", capturePattern),
 		class.method("subexpcount", 1, "x", func(_ *engine.Thread, p pattern) (engine.Value, error) {
-			return engine.Int(int64(p.groups())), nil
+			return heap.Int(int64(p.groups())), nil
 		}),
 		class.typeOf(),
 	)
@@ -124,10 +124,10 @@ func capturePattern(t *engine.Thread, p pattern) (engine.Value, error) {
 		spans.Items()[i] = spanTable(m, shape, p.capture(i))
 		err = m.Charge(1)
 	}
-	return engine.ValueOf(spans, err)
+	return heap.ValueOf(spans, err)
 }
 
-var beginName, endName = engine.Static("begin"), engine.Static("end")
+var beginName, endName = heap.Static("begin"), heap.Static("end")
 
 func spanShape(m *engine.Machine) (*heap.Shape, error) {
 	return m.LibraryShape("span", beginName, endName)
@@ -135,6 +135,6 @@ func spanShape(m *engine.Machine) (*heap.Shape, error) {
 
 func spanTable(m *engine.Machine, shape *heap.Shape, span rex.Span) engine.Value {
 	table := m.NewRecord(shape)
-	table.Values()[0], table.Values()[1] = engine.Int(int64(span.Begin)), engine.Int(int64(span.End))
+	table.Values()[0], table.Values()[1] = heap.Int(int64(span.Begin)), heap.Int(int64(span.End))
 	return table.Value()
 }

@@ -14,6 +14,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/text/rex"
 )
 
@@ -51,7 +52,7 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	if err := m.Charge(cost); err != nil {
 		return nil, err
 	}
-	tree, err := engine.Await(m, cost > longCompile, func(*engine.Errand) (*syntax.Regexp, error) {
+	tree, err := budget.Await(&m.Budget, cost > longCompile, func(*budget.Task) (*syntax.Regexp, error) {
 		tree, err := syntax.Parse(source, syntax.Perl)
 		if err != nil {
 			return nil, errors.New(err.Error()) // err keeps all of source alive
@@ -81,7 +82,7 @@ func compileRE2(m *engine.Machine, source string) (pattern, error) {
 	if instructions > maxOnePass {
 		source = "(?:)" + source
 	}
-	p.first, err = engine.Await(m, cost > longCompile, func(*engine.Errand) (*regexp.Regexp, error) { return regexp.Compile(source) })
+	p.first, err = budget.Await(&m.Budget, cost > longCompile, func(*budget.Task) (*regexp.Regexp, error) { return regexp.Compile(source) })
 	if err != nil {
 		return nil, err
 	}
@@ -194,5 +195,5 @@ func (p *re2) capture(group int) rex.Span {
 
 func (p *re2) groups() int { return 1 + p.first.NumSubexp() }
 
-// MemorySize implements [engine.Sizer].
+// MemorySize implements [heap.Sizer].
 func (p *re2) MemorySize() int { return p.memory }

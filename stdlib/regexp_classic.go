@@ -2,6 +2,8 @@ package stdlib
 
 import (
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/rex"
 )
 
@@ -43,7 +45,7 @@ func compileClassic(m *engine.Machine, source string) (pattern, error) {
 }
 
 func compileRex(m *engine.Machine, source string) (*rex.Regexp, error) {
-	return engine.Await(m, len(source) > longCompile, func(*engine.Errand) (*rex.Regexp, error) {
+	return budget.Await(&m.Budget, len(source) > longCompile, func(*budget.Task) (*rex.Regexp, error) {
 		re, err := rex.Compile(source)
 		if err != nil {
 			return nil, engine.Errorf("%s", err)
@@ -62,7 +64,7 @@ type recentPatterns struct {
 
 const maxRecentPattern = 128 // bytes
 
-var patternsKey = engine.Static("stdlib.patterns")
+var patternsKey = heap.Static("stdlib.patterns")
 
 func (r *recentPatterns) find(source string) *rex.Regexp {
 	for _, re := range &r.patterns {
@@ -86,7 +88,7 @@ func (r *recentPatterns) meterOf(m *engine.Machine) rex.Meter {
 	return r.meter
 }
 
-// MemorySize implements [engine.Sizer].
+// MemorySize implements [heap.Sizer].
 func (r *recentPatterns) MemorySize() (size int) {
 	for _, re := range &r.patterns {
 		if re != nil {
@@ -115,7 +117,7 @@ func (p *classic) search(_ *engine.Machine, subject engine.Value, start int) (re
 func (p *classic) groups() int                { return p.re.Groups() }
 func (p *classic) capture(group int) rex.Span { return p.re.Capture(group) }
 
-// MemorySize implements [engine.Sizer].
+// MemorySize implements [heap.Sizer].
 func (p *classic) MemorySize() int { return p.re.Size() }
 
 // Held shows the subject to the memory cap.

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
@@ -31,7 +32,7 @@ type stream interface {
 	flush() (ok bool)
 }
 
-var streamName = engine.Static("stream")
+var streamName = heap.Static("stream")
 
 var streamMethods = []*engine.Native{
 	streamMethod("readblob", 2, "xn", readBlob),
@@ -51,7 +52,7 @@ var streamMethods = []*engine.Native{
 var streamTemplate = engine.NewTemplate(nil, streamMethods...)
 
 // streamClass returns the machine's class stream.
-func streamClass(m *engine.Machine) *engine.Class { return blobClass.in(m).Base() }
+func streamClass(m *engine.Machine) *heap.Class { return blobClass.in(m).Base() }
 
 func streamMethod(name string, arity int, types string, method func(*engine.Thread, stream) (engine.Value, error)) *engine.Native {
 	return builtin(name, arity, types, func(t *engine.Thread) (engine.Value, error) {
@@ -75,7 +76,7 @@ func streamMethod(name string, arity int, types string, method func(*engine.Thre
 
 func oneOrNull(b bool) engine.Value {
 	if b {
-		return engine.Int(1)
+		return heap.Int(1)
 	}
 	return nothing
 }
@@ -83,7 +84,7 @@ func oneOrNull(b bool) engine.Value {
 func readBlob(t *engine.Thread, s stream) (engine.Value, error) {
 	m, n := t.Machine(), intArg(t, 1)
 	if n < 0 { // to C, a huge number
-		n = engine.MaxObjectSize
+		n = budget.MaxObjectSize
 	}
 	data, err := s.take(m, n)
 	if err == nil && len(data) < n {
@@ -95,7 +96,7 @@ func readBlob(t *engine.Thread, s stream) (engine.Value, error) {
 	if len(data) == 0 {
 		return nothing, engine.Errorf("no data left to read")
 	}
-	obj, err := engine.ValueOf(blobClass.in(m).Instantiate(&m.Heap))
+	obj, err := heap.ValueOf(blobClass.in(m).Instantiate(&m.Heap))
 	heap.SetNewData(&m.Heap, obj, engine.Blob{Data: data})
 	return obj, err
 }
@@ -110,7 +111,7 @@ func writeBlob(t *engine.Thread, s stream) (engine.Value, error) {
 	if err == nil && !ok {
 		err = engine.Errorf("io error")
 	}
-	return engine.Int(int64(size)), err
+	return heap.Int(int64(size)), err
 }
 
 // numberSize returns the bytes in a number of the given format, or 0 if there
@@ -142,21 +143,21 @@ func readNumber(t *engine.Thread, s stream) (engine.Value, error) {
 	case len(data) < size:
 		return nothing, cmp.Or(ioError(s.takeReadError()), engine.Errorf("io error"))
 	case format == 'b':
-		return engine.Int(int64(data[0])), nil
+		return heap.Int(int64(data[0])), nil
 	case format == 'c':
-		return engine.Int(int64(int8(data[0]))), nil
+		return heap.Int(int64(int8(data[0]))), nil
 	case format == 'w':
-		return engine.Int(int64(binary.LittleEndian.Uint16(data))), nil
+		return heap.Int(int64(binary.LittleEndian.Uint16(data))), nil
 	case format == 's':
-		return engine.Int(int64(int16(binary.LittleEndian.Uint16(data)))), nil
+		return heap.Int(int64(int16(binary.LittleEndian.Uint16(data)))), nil
 	case format == 'f':
-		return engine.Float(widen(binary.LittleEndian.Uint32(data))), nil
+		return heap.Float(widen(binary.LittleEndian.Uint32(data))), nil
 	case format == 'd':
 		return m.Float(math.Float64frombits(binary.LittleEndian.Uint64(data))), nil
 	case size == 4:
-		return engine.Int(int64(int32(binary.LittleEndian.Uint32(data)))), nil
+		return heap.Int(int64(int32(binary.LittleEndian.Uint32(data)))), nil
 	}
-	return engine.Int(int64(binary.LittleEndian.Uint64(data))), nil
+	return heap.Int(int64(binary.LittleEndian.Uint64(data))), nil
 }
 
 func writeNumber(t *engine.Thread, s stream) (engine.Value, error) {
@@ -186,7 +187,7 @@ func seek(t *engine.Thread, s stream) (engine.Value, error) {
 		return nothing, engine.Errorf("invalid origin")
 	}
 	if !s.seek(t.Machine().ToInt(t.Arg(1)), whence) {
-		return engine.Int(-1), nil
+		return heap.Int(-1), nil
 	}
-	return engine.Int(0), nil
+	return heap.Int(0), nil
 }

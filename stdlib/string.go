@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -78,7 +79,7 @@ func stripLeft(t *engine.Thread) (engine.Value, error) {
 	if err == nil {
 		err = t.Machine().ChargeBytes(len(s))
 	}
-	return trimmed(t, engine.CString(s), err)
+	return trimmed(t, heap.CString(s), err)
 }
 
 func stripRight(t *engine.Thread) (engine.Value, error) {
@@ -134,7 +135,7 @@ func countPieces(text string, separates *[256]bool) int {
 	return count
 }
 
-func appendString(m *engine.Machine, a *engine.Array, s string) error {
+func appendString(m *engine.Machine, a *heap.Array, s string) error {
 	v, err := m.NewString(s)
 	if err == nil {
 		err = a.Append(&m.Heap, v)
@@ -189,6 +190,6 @@ func affixTest(name string, has func(s, affix string) bool) *engine.Native {
 		if err := t.Machine().ChargeBytes(min(len(s), len(affix))); err != nil {
 			return nothing, err
 		}
-		return engine.Bool(has(s, affix)), nil
+		return heap.Bool(has(s, affix)), nil
 	}))
 }

@@ -1,6 +1,9 @@
 package stdlib
 
-import "github.com/filbert-vm/filbert/internal/engine"
+import (
+	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+)
 
 // chunkSize is the most bytes that a function works through between two looks
 // at the limits.
@@ -26,7 +29,7 @@ func reallocate(m *engine.Machine, b []byte, capacity int) ([]byte, error) {
 	if err := m.ChargeBytes(capacity - len(b)); err != nil {
 		return nil, err
 	}
-	moved, err := engine.Make[byte](m, len(b), capacity)
+	moved, err := budget.Make[byte](&m.Budget, len(b), capacity)
 	if err != nil {
 		return nil, err
 	}
@@ -40,7 +43,7 @@ func grow(m *engine.Machine, b []byte, n int) ([]byte, error) {
 	}
 	roomy := max(32, 2*len(b))
 	if len(b) > chunkSize { // the old and the new have to fit under the cap together
-		roomy = min(len(b)+len(b)/4, engine.MaxObjectSize-1)
+		roomy = min(len(b)+len(b)/4, budget.MaxObjectSize-1)
 	}
 	return reallocate(m, b, max(len(b)+n, roomy))
 }

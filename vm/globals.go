@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/object"
 )
 
@@ -59,7 +60,7 @@ func putPath(t *engine.Thread, holder engine.Value, path string, v engine.Value)
 		case holder.Table() == nil:
 			next, err = t.Get(holder, m.Name(name))
 		default:
-			if next, err = engine.ValueOf(m.NewTable(0)); err == nil {
+			if next, err = heap.ValueOf(m.NewTable(0)); err == nil {
 				err = put(t, holder, m.Name(name), next)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/object"
 	"github.com/filbert-vm/filbert/stdlib"
@@ -99,8 +100,8 @@ type Error = object.Error
 
 // The errors of the limits. Scripts cannot catch them.
 var (
-	ErrStepLimit   = engine.ErrStepLimit
-	ErrMemoryLimit = engine.ErrMemoryLimit
+	ErrStepLimit   = budget.ErrStepLimit
+	ErrMemoryLimit = budget.ErrMemoryLimit
 )
 
 // standardGlobals is room for the standard library's names, and some more.

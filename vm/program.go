@@ -7,6 +7,7 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/load"
 )
 
@@ -74,7 +75,7 @@ func (m *Machine) Load(p *Program) Function {
 		if consts.Err != nil {
 			return engine.Value{}, consts.Err
 		}
-		return engine.ValueOf(m.engine.Load(p.file, bytecode.Release32, nil))
+		return heap.ValueOf(m.engine.Load(p.file, bytecode.Release32, nil))
 	})
 }
 

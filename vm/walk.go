@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A walk is what keeps a conversion of nested data, in either direction, from
@@ -69,12 +71,12 @@ const valueBytes = 16
 // spend pays for copying n items of a size.
 func (w *walk[K]) spend(n int, size uintptr) error {
 	e := w.m.engine
-	w.bytes += int64(min(n, engine.MaxObjectSize)) * int64(min(size, engine.MaxObjectSize))
+	w.bytes += int64(min(n, budget.MaxObjectSize)) * int64(min(size, budget.MaxObjectSize))
 	switch {
-	case e.MaxMemory > 0 && w.bytes > e.MaxMemory && e.MaxMemory < engine.MaxObjectSize:
+	case e.MaxMemory > 0 && w.bytes > e.MaxMemory && e.MaxMemory < budget.MaxObjectSize:
 		return e.Reserve(int(e.MaxMemory) + 1) // fails, and stops the script
-	case w.bytes >= engine.MaxObjectSize:
-		return fmt.Errorf("a copy of the data would take %d MiB or more", engine.MaxObjectSize>>20)
+	case w.bytes >= budget.MaxObjectSize:
+		return fmt.Errorf("a copy of the data would take %d MiB or more", budget.MaxObjectSize>>20)
 	}
 	if size < valueBytes {
 		return e.ChargeBytes(n)
@@ -100,7 +102,7 @@ func at(step string, err error) error {
 func atIndex(i int, err error) error { return at(fmt.Sprintf("[%d]", i), err) }
 
 func atKey(key engine.Value, err error) error {
-	if key.Kind() == engine.KindString {
+	if key.Kind() == heap.KindString {
 		return at(fmt.Sprintf("[%.40q]", key.Text()), err)
 	}
 	return at("["+key.String()+"]", err)

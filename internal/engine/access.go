@@ -93,9 +93,9 @@ func (m *Machine) inherited(d *heap.Table, key Value) *Value {
 }
 
 // DefaultMethod looks in the default delegate of a kind.
-func (m *Machine) DefaultMethod(kind Kind, key Value) (Value, bool) { return m.builtin(kind, key) }
+func (m *Machine) DefaultMethod(kind heap.Kind, key Value) (Value, bool) { return m.builtin(kind, key) }
 
-func (m *Machine) builtin(kind Kind, key Value) (Value, bool) {
+func (m *Machine) builtin(kind heap.Kind, key Value) (Value, bool) {
 	if d := m.delegates[kind]; d != nil {
 		return d.Get(key)
 	}

@@ -216,7 +216,7 @@ func (n *Native) check(args []Value) error {
 	return n.admitViews(args)
 }
 
-func wrongType(i int, kind Kind, mask TypeMask) error {
+func wrongType(i int, kind heap.Kind, mask TypeMask) error {
 	return Errorf("parameter %d has an invalid type '%s' ; expected: '%s'", i, kind, mask)
 }
 

@@ -8,6 +8,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/textfile"
 )
 
@@ -34,7 +36,7 @@ type decoder struct {
 
 	// pending holds the items, or the keys and values, of all that is open. It is
 	// a script's array, so that the memory cap sees them.
-	pending *engine.Array
+	pending *heap.Array
 	open    []opening
 	scratch []byte
 }
@@ -67,10 +69,10 @@ func toUTF8(m *engine.Machine, text string) (string, error) {
 		return strings.TrimPrefix(text, "\uFEFF"), nil
 	}
 	const copies = 4
-	if err := cmp.Or(m.Reserve(min(len(text), engine.MaxObjectSize/copies)*copies), m.ChargeItems(len(text))); err != nil {
+	if err := cmp.Or(m.Reserve(min(len(text), budget.MaxObjectSize/copies)*copies), m.ChargeItems(len(text))); err != nil {
 		return "", err
 	}
-	converted, err := engine.Await(m, len(text) > chunkSize, func(*engine.Errand) ([]byte, error) { return textfile.Decode([]byte(text)) })
+	converted, err := budget.Await(&m.Budget, len(text) > chunkSize, func(*budget.Task) ([]byte, error) { return textfile.Decode([]byte(text)) })
 	if bad, ok := errors.AsType[*textfile.Error](err); ok {
 		err = &SyntaxError{bad.Line, bad.Column, bad.Message}
 	}
@@ -107,9 +109,9 @@ func (d *decoder) begin() (whole bool, err error) {
 	case '"':
 		v, err = d.string()
 	case 't':
-		v, err = engine.Bool(true), d.word("true")
+		v, err = heap.Bool(true), d.word("true")
 	case 'f':
-		v, err = engine.Bool(false), d.word("false")
+		v, err = heap.Bool(false), d.word("false")
 	case 'n':
 		err = d.word("null")
 	default:
@@ -177,9 +179,9 @@ func (d *decoder) leave() (err error) {
 	d.at, d.open = d.at+1, d.open[:len(d.open)-1]
 	var container engine.Value
 	if values := d.pending.Items()[last.first:]; last.closer == ']' {
-		container, err = engine.ValueOf(d.m.ArrayOf(values))
+		container, err = heap.ValueOf(d.m.ArrayOf(values))
 	} else {
-		container, err = engine.ValueOf(d.table(values))
+		container, err = heap.ValueOf(d.table(values))
 	}
 	if err == nil {
 		err = d.pending.Resize(&d.m.Heap, last.first)
@@ -190,7 +192,7 @@ func (d *decoder) leave() (err error) {
 	return d.pending.Append(&d.m.Heap, container)
 }
 
-func (d *decoder) table(pairs []engine.Value) (*engine.Table, error) {
+func (d *decoder) table(pairs []engine.Value) (*heap.Table, error) {
 	table, err := d.m.NewTable(len(pairs)/2 + 1) // a full one would grow
 	for ; len(pairs) > 0 && err == nil; pairs = pairs[2:] {
 		if err = table.Put(&d.m.Heap, pairs[0], pairs[1]); err == nil {

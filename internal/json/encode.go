@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 type encoder struct {
@@ -21,7 +22,7 @@ type encoder struct {
 	// members holds those of every open object, each object's in sorted order.
 	members []member
 	// copies shows the memory cap what the binder has made for the open containers.
-	copies *engine.Array
+	copies *heap.Array
 }
 
 type member struct {
@@ -32,8 +33,8 @@ type member struct {
 // A container is an array or object that is being written.
 type container struct {
 	value  engine.Value
-	array  *engine.Array // nil for an object
-	first  int           // where its own begin in members
+	array  *heap.Array // nil for an object
+	first  int         // where its own begin in members
 	length int
 	next   int
 }
@@ -70,15 +71,15 @@ func (e *encoder) begin(v engine.Value) error {
 		return err
 	}
 	switch v = v.Strong(); v.Kind() {
-	case engine.KindNull:
+	case heap.KindNull:
 		e.out = append(e.out, "null"...)
-	case engine.KindBool:
+	case heap.KindBool:
 		e.out = strconv.AppendBool(e.out, v.Truth())
-	case engine.KindInt:
+	case heap.KindInt:
 		e.out = strconv.AppendInt(e.out, v.Int(), 10)
-	case engine.KindFloat:
+	case heap.KindFloat:
 		return e.float(v.Float())
-	case engine.KindString:
+	case heap.KindString:
 		return e.string(v.Text())
 	default:
 		return e.enter(v)
@@ -97,7 +98,7 @@ func (e *encoder) enter(v engine.Value) error {
 	if err != nil {
 		return err
 	}
-	if content.Kind() == engine.KindString {
+	if content.Kind() == heap.KindString {
 		return e.string(content.Text())
 	}
 	c := container{value: v, array: content.Array(), first: len(e.members), length: content.Len()}
@@ -150,7 +151,7 @@ func (e *encoder) collect(v engine.Value) error {
 			}
 			value, _ = instance.Get(key)
 		}
-		if key.Kind() != engine.KindString && key.Kind() != engine.KindInt {
+		if key.Kind() != heap.KindString && key.Kind() != heap.KindInt {
 			return e.failf("a key must be a string or an integer, and this %s has one of type %s", v.Kind(), key.Kind())
 		}
 		e.members = append(e.members, member{key.String(), value})

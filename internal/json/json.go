@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // With these types, making the functions cannot fail.
@@ -47,9 +49,9 @@ const maxIndent = 16
 
 func indentOf(v engine.Value) (string, error) {
 	switch text := v.Text(); {
-	case v.Kind() == engine.KindInt && v.Int() >= 0 && v.Int() <= maxIndent:
+	case v.Kind() == heap.KindInt && v.Int() >= 0 && v.Int() <= maxIndent:
 		return strings.Repeat(" ", int(v.Int())), nil
-	case v.Kind() != engine.KindInt && len(text) <= maxIndent && strings.Trim(text, " \t") == "":
+	case v.Kind() != heap.KindInt && len(text) <= maxIndent && strings.Trim(text, " \t") == "":
 		return text, nil
 	}
 	return "", engine.Errorf("json.encode: the indent must be a number of spaces, or a string of spaces and tabs, up to %d", maxIndent)
@@ -57,7 +59,7 @@ func indentOf(v engine.Value) (string, error) {
 
 func decode(t *engine.Thread) (engine.Value, error) {
 	text := t.Arg(1)
-	if text.Kind() != engine.KindString {
+	if text.Kind() != heap.KindString {
 		blob, ok := text.Data().(*engine.Blob)
 		if !ok {
 			return engine.Value{}, engine.Errorf("json.decode: the text must be a string or a blob")
@@ -96,9 +98,9 @@ func grow(m *engine.Machine, b []byte, n int) ([]byte, error) {
 	if err := m.Reserve(capacity); err != nil {
 		return nil, err
 	}
-	roomy, err := engine.Make[byte](m, len(b), capacity)
+	roomy, err := budget.Make[byte](&m.Budget, len(b), capacity)
 	if err != nil {
 		return nil, err
 	}
-	return roomy, engine.Copy(m, roomy, b)
+	return roomy, budget.Copy(&m.Budget, roomy, b)
 }

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // maxNumberLength is more than the longest float64 takes when it is written out.
@@ -47,9 +48,9 @@ func numberOf(m *engine.Machine, text string, isInteger bool) (v engine.Value, p
 		switch i, err := strconv.ParseInt(text, 10, 64); {
 		case err != nil: // other programs write large floats in this way
 		case m.Int(i).Int() == i:
-			return engine.Int(i), ""
+			return heap.Int(i), ""
 		case m.Model.Double && i >= -1<<53 && i <= 1<<53:
-			return engine.Float(float64(i)), ""
+			return heap.Float(float64(i)), ""
 		default:
 			return v, "does not fit in 32 bits"
 		}
@@ -60,7 +61,7 @@ func numberOf(m *engine.Machine, text string, isInteger bool) (v engine.Value, p
 			return v, "is too large"
 		}
 	}
-	return engine.Float(f), ""
+	return heap.Float(f), ""
 }
 
 func floatBits(m *engine.Machine) int {

@@ -4,6 +4,8 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // Constants shows a machine's const table to the compiler.
@@ -11,20 +13,20 @@ type Constants struct {
 	Machine *engine.Machine
 	Err     error // the first failure; after it the table is left alone
 
-	errand  *engine.Errand // that the compiler runs in, if any
+	task    *budget.Task // that the compiler runs in, if any
 	externs []engine.Value
 	ids     map[engine.Value]int
 }
 
 func (c *Constants) visit(use func() error) {
 	if c.Err == nil {
-		c.Err = c.errand.Visit(use)
+		c.Err = c.task.Visit(use)
 	}
 }
 
 // charge takes the steps for the compiler's work on so many bytes.
 func (c *Constants) charge(bytes int) error {
-	return c.errand.Visit(func() error { return c.Machine.Charge(bytes / sourceBytesPerStep) })
+	return c.task.Visit(func() error { return c.Machine.Charge(bytes / sourceBytesPerStep) })
 }
 
 // Lookup implements [compiler.Constants].
@@ -60,7 +62,7 @@ func (c *Constants) DefineConst(name string, value bytecode.Literal) {
 
 // DefineEnum implements [compiler.Constants].
 func (c *Constants) DefineEnum(name string, members []compiler.Member) {
-	var enum *engine.Table
+	var enum *heap.Table
 	c.visit(func() (err error) {
 		enum, err = c.Machine.NewTable(0)
 		return err
@@ -71,7 +73,7 @@ func (c *Constants) DefineEnum(name string, members []compiler.Member) {
 	c.visit(func() error { return c.put(c.Machine.Consts, name, enum.Value()) })
 }
 
-func (c *Constants) putLiteral(table *engine.Table, name string, value bytecode.Literal) error {
+func (c *Constants) putLiteral(table *heap.Table, name string, value bytecode.Literal) error {
 	v, err := c.Machine.Literal(value)
 	if err != nil {
 		return err
@@ -79,7 +81,7 @@ func (c *Constants) putLiteral(table *engine.Table, name string, value bytecode.
 	return c.put(table, name, v)
 }
 
-func (c *Constants) put(table *engine.Table, name string, v engine.Value) error {
+func (c *Constants) put(table *heap.Table, name string, v engine.Value) error {
 	key, err := c.Machine.ScriptName(name)
 	if err != nil {
 		return err
@@ -89,15 +91,15 @@ func (c *Constants) put(table *engine.Table, name string, v engine.Value) error 
 
 func (c *Constants) literal(v engine.Value) bytecode.Literal {
 	switch v.Kind() {
-	case engine.KindNull:
+	case heap.KindNull:
 		return bytecode.Literal{}
-	case engine.KindBool:
+	case heap.KindBool:
 		return bytecode.Bool(v.Truth())
-	case engine.KindInt:
+	case heap.KindInt:
 		return bytecode.Int(v.Int())
-	case engine.KindFloat:
+	case heap.KindFloat:
 		return bytecode.Float(v.Float())
-	case engine.KindString:
+	case heap.KindString:
 		return bytecode.String(v.Text())
 	}
 	id, ok := c.ids[v]

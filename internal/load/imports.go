@@ -2,6 +2,7 @@ package load
 
 import (
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/imports"
 )
 
@@ -28,7 +29,7 @@ func Summary(m *engine.Machine, name string, src []byte) (*imports.Summary, erro
 		return nil, err
 	}
 	options := Options(&m.Config)
-	return engine.Await(m, len(src) > longInput, func(e *engine.Errand) (*imports.Summary, error) {
+	return budget.Await(&m.Budget, len(src) > longInput, func(e *budget.Task) (*imports.Summary, error) {
 		options.Progress = func(bytes int) error {
 			return e.Visit(func() error { return m.Charge(bytes / sourceBytesPerStep) })
 		}

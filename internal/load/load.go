@@ -12,6 +12,8 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/text/safetext"
 )
 
@@ -21,7 +23,7 @@ const longInput = 8 << 10
 // Bytes loads a file's content: source, a closure stream, or the entry of a
 // bundle.
 func Bytes(m *engine.Machine, name string, data []byte) (engine.Value, error) {
-	file, err := engine.Await(m, len(data) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
+	file, err := budget.Await(&m.Budget, len(data) > longInput, func(e *budget.Task) (*bytecode.File, error) {
 		return decode(name, data, &checkingReader{from: bytes.NewReader(data), check: func() error { return e.Visit(m.CheckContext) }})
 	})
 	switch {
@@ -61,7 +63,7 @@ func decode(name string, data []byte, stream io.Reader) (file *bytecode.File, er
 }
 
 // A checkingReader lets a context stop the decoder that reads from it, which an
-// errand alone would leave at work.
+// task alone would leave at work.
 type checkingReader struct {
 	from  io.Reader
 	check func() error
@@ -89,7 +91,7 @@ func File(m *engine.Machine, file *bytecode.File) (engine.Value, error) {
 	if m.Release != nil {
 		release = *m.Release
 	}
-	return engine.ValueOf(m.Load(file, release, nil))
+	return heap.ValueOf(m.Load(file, release, nil))
 }
 
 func optionsFor(model bytecode.Model) string {
@@ -120,7 +122,7 @@ func String(m *engine.Machine, name, src string) (engine.Value, error) {
 	if len(src) <= longInput {
 		return compile(m, name, []byte(src), true)
 	}
-	own, err := engine.Await(m, true, func(*engine.Errand) ([]byte, error) { return []byte(src), nil })
+	own, err := budget.Await(&m.Budget, true, func(*budget.Task) ([]byte, error) { return []byte(src), nil })
 	if err != nil {
 		return engine.Value{}, err
 	}
@@ -183,7 +185,7 @@ func compile(m *engine.Machine, name string, src []byte, raw bool) (engine.Value
 	if err = cmp.Or(err, consts.Err); err != nil {
 		return engine.Value{}, err
 	}
-	return engine.ValueOf(m.Load(file, bytecode.Release32, consts.externs))
+	return heap.ValueOf(m.Load(file, bytecode.Release32, consts.externs))
 }
 
 // compileSnippet uses the machine's own compiler: a script that compiles one short
@@ -200,8 +202,8 @@ func compileSnippet(m *engine.Machine, name string, src []byte, options compiler
 
 // compileAside lets a context end the wait for a long source.
 func compileAside(consts *Constants, name string, src []byte, options compiler.Options) (*bytecode.File, error) {
-	return engine.Await(consts.Machine, len(src) > longInput, func(e *engine.Errand) (*bytecode.File, error) {
-		consts.errand = e
+	return budget.Await(&consts.Machine.Budget, len(src) > longInput, func(e *budget.Task) (*bytecode.File, error) {
+		consts.task = e
 		return compiler.Compile(name, src, options)
 	})
 }

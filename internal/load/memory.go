@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 )
 
 // The compiler's working memory, in bytes. A dense source takes thirty times as
@@ -24,7 +25,7 @@ func reserveFor(m *engine.Machine, src []byte) error {
 			return err
 		}
 		if m.MaxMemory > 0 {
-			memory = min(memory+compilerMemory(part), engine.MaxObjectSize/2)
+			memory = min(memory+compilerMemory(part), budget.MaxObjectSize/2)
 		}
 	}
 	return m.Reserve(memory)

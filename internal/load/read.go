@@ -9,7 +9,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
-	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 )
 
 // MaxFileSize is the most that any kind of code file can hold.
@@ -73,7 +73,7 @@ func ReadAll(r io.Reader, check func(head []byte, size int64) error) ([]byte, er
 func checkSize(head []byte, size, maxMemory int64) error {
 	switch {
 	case maxMemory > 0 && size > maxMemory:
-		return engine.ErrMemoryLimit
+		return budget.ErrMemoryLimit
 	case size > compiler.MaxSourceSize && !bytecode.IsBytecode(head) && !bytecode.IsBundle(head):
 		return fmt.Errorf("the source is larger than the limit of %d MiB", compiler.MaxSourceSize>>20)
 	case size > MaxFileSize:

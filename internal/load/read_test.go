@@ -11,7 +11,7 @@ import (
 	"testing/iotest"
 
 	"github.com/filbert-vm/filbert/compiler"
-	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 )
 
 // A pipe is a file that does not know its size.
@@ -36,7 +36,7 @@ func (endless) Read(p []byte) (int, error) { return len(p), nil }
 func TestReadCodeGivesUpEarly(t *testing.T) {
 	const slack = 2 << 20
 	capped := &pipe{from: endless{}}
-	if _, err := readCode(capped, "p", 1<<20); !errors.Is(err, engine.ErrMemoryLimit) || capped.read > 1<<20+slack {
+	if _, err := readCode(capped, "p", 1<<20); !errors.Is(err, budget.ErrMemoryLimit) || capped.read > 1<<20+slack {
 		t.Errorf("under a cap: %v after %d bytes", err, capped.read)
 	}
 	source := &pipe{from: endless{}}

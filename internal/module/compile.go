@@ -13,6 +13,7 @@ import (
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/json"
 	"github.com/filbert-vm/filbert/internal/load"
@@ -71,10 +72,10 @@ func (l *Loader) decode(f File) (*bytecode.File, error) {
 	if bytecode.IsBundle(f.Data) {
 		memoryPerByte = 24
 	}
-	if err := cmp.Or(l.m.Reserve(min(len(f.Data), engine.MaxObjectSize/memoryPerByte)*memoryPerByte), l.m.Charge(len(f.Data)/bytesPerStep)); err != nil {
+	if err := cmp.Or(l.m.Reserve(min(len(f.Data), budget.MaxObjectSize/memoryPerByte)*memoryPerByte), l.m.Charge(len(f.Data)/bytesPerStep)); err != nil {
 		return nil, err
 	}
-	return engine.Await(l.m, true, func(*engine.Errand) (*bytecode.File, error) { return load.Decode(f.Name, f.Data) })
+	return budget.Await(&l.m.Budget, true, func(*budget.Task) (*bytecode.File, error) { return load.Decode(f.Name, f.Data) })
 }
 
 func (l *Loader) decodeJSON(t *engine.Thread, f File) (engine.Value, error) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/imports"
 	"github.com/filbert-vm/filbert/internal/json"
 	"github.com/filbert-vm/filbert/internal/load"
@@ -83,17 +84,17 @@ func Open(m *engine.Machine) (*Loader, error) {
 func (l *Loader) isOpen() bool { return l.Host() != nil }
 
 // Host returns the table of the modules that are written in Go, after [Open].
-func (l *Loader) Host() *engine.Table { return l.existing(HostKey) }
+func (l *Loader) Host() *heap.Table { return l.existing(HostKey) }
 
 // existing returns one of our tables in the registry, or nil. A restored game has
 // other tables, so the loader keeps none.
-func (l *Loader) existing(key string) *engine.Table {
+func (l *Loader) existing(key string) *heap.Table {
 	v, _ := l.m.Registry.Field(key)
 	return v.Table()
 }
 
 // table is existing, but makes the table if it is missing.
-func (l *Loader) table(key string) (*engine.Table, error) {
+func (l *Loader) table(key string) (*heap.Table, error) {
 	if table := l.existing(key); table != nil {
 		return table, nil
 	}

@@ -5,11 +5,12 @@ import (
 	"slices"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A record is what a machine remembers of a file that it has loaded. It is a
 // table with the slots below, or nil.
-type record struct{ *engine.Table }
+type record struct{ *heap.Table }
 
 const (
 	slotValue   = "value"   // what the file returned; weak for an included one
@@ -95,7 +96,7 @@ func (l *Loader) addRecord(key fileKey, order int) error {
 	if err != nil {
 		return err
 	}
-	return cmp.Or(r.Put(&l.m.Heap, l.m.Name(slotOrder), engine.Int(int64(order))), table.Put(&l.m.Heap, l.m.Name(key.name), r.Value()))
+	return cmp.Or(r.Put(&l.m.Heap, l.m.Name(slotOrder), heap.Int(int64(order))), table.Put(&l.m.Heap, l.m.Name(key.name), r.Value()))
 }
 
 func (l *Loader) update(key fileKey, slots ...slot) (err error) {

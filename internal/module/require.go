@@ -10,6 +10,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/imports"
 )
 
@@ -189,7 +190,7 @@ func (l *Loader) read(name string) (File, error) {
 	if err := m.Charge(stepsPerRead); err != nil {
 		return File{}, err
 	}
-	f, err := engine.Await(m, true, func(*engine.Errand) (File, error) { return source(name, limit) })
+	f, err := budget.Await(&m.Budget, true, func(*budget.Task) (File, error) { return source(name, limit) })
 	switch {
 	case errors.Is(err, errTooLarge) && limit == m.MaxMemory:
 		return File{}, m.Admit(int(limit) + 1)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/filbert-vm/filbert/bytecode"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/budget"
 	"github.com/filbert-vm/filbert/internal/imports"
 )
 
@@ -42,7 +43,7 @@ var (
 
 // sizeLimit is the most that a machine reads of one file.
 func sizeLimit(m *engine.Machine) int64 {
-	const largestCode = min(256<<20, engine.MaxObjectSize/2)
+	const largestCode = min(256<<20, budget.MaxObjectSize/2)
 	if m.MaxMemory > 0 {
 		return min(m.MaxMemory, largestCode)
 	}

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 const (
@@ -24,11 +25,11 @@ func describe(m *engine.Machine, v engine.Value) string {
 	var keys []engine.Value
 	open, end := "{", "}"
 	switch v.Kind() {
-	case engine.KindArray, engine.KindTable:
+	case heap.KindArray, heap.KindTable:
 		for key, _, next, _ := v.RawNext(0); !key.IsNull() && len(keys) <= maxGlimpse; key, _, next, _ = v.RawNext(next) {
 			keys = append(keys, key)
 		}
-	case engine.KindInstance:
+	case heap.KindInstance:
 		if keys, open = fieldsOf(v, maxGlimpse+1), describeScalar(m, v, 0)+" {"; len(keys) == 0 {
 			return describeScalar(m, v, 0)
 		}
@@ -63,15 +64,15 @@ func describe(m *engine.Machine, v engine.Value) string {
 // limit bytes of a string.
 func describeScalar(m *engine.Machine, v engine.Value, limit int) string {
 	switch v.Kind() {
-	case engine.KindString:
+	case heap.KindString:
 		return quote(v.Text(), limit)
-	case engine.KindFloat:
+	case heap.KindFloat:
 		return floatLiteral(v.Float(), m.Model.Double)
-	case engine.KindNull, engine.KindInt, engine.KindBool:
+	case heap.KindNull, heap.KindInt, heap.KindBool:
 		return v.String()
-	case engine.KindArray, engine.KindTable:
+	case heap.KindArray, heap.KindTable:
 		return fmt.Sprintf("%s(%d)", v.Kind(), v.Len())
-	case engine.KindClosure:
+	case heap.KindClosure:
 		p := v.Closure().Proto()
 		var params []string
 		for _, name := range p.Params[min(1, len(p.Params)):] {
@@ -81,11 +82,11 @@ func describeScalar(m *engine.Machine, v engine.Value, limit int) string {
 			params[len(params)-1] = "..."
 		}
 		return escape(strings.TrimSpace("function "+escape(p.Name.Text(), maxPreview))+"("+strings.Join(params, ", ")+")", 2*maxPreview)
-	case engine.KindNative:
+	case heap.KindNative:
 		return "native function " + escape(engine.NativeOf(v).Name, maxPreview)
-	case engine.KindGenerator:
+	case heap.KindGenerator:
 		return "generator, " + engine.GeneratorOf(v).Status()
-	case engine.KindThread:
+	case heap.KindThread:
 		return "thread, " + [...]string{"idle", "running", "suspended", "paused"}[engine.ThreadOf(v).State()]
 	}
 	switch data := v.Data().(type) {
@@ -115,7 +116,7 @@ func floatLiteral(f float64, double bool) string {
 // thrownText returns the message of an error: a string as it is, and any other
 // value described.
 func thrownText(m *engine.Machine, v engine.Value) string {
-	if v.Kind() == engine.KindString {
+	if v.Kind() == heap.KindString {
 		return escape(v.Text(), maxText)
 	}
 	return describe(m, v)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/filbert-vm/filbert/compiler"
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 	"github.com/filbert-vm/filbert/internal/load"
 )
 
@@ -49,7 +50,7 @@ func aside(ctx context.Context, t *engine.Thread, work func() error) error {
 // variables, and every other name is found as the call would find it.
 type evaluator struct {
 	// compiled spares a conditional breakpoint the compiler. Its keys are sources.
-	compiled map[string]*engine.Closure
+	compiled map[string]*heap.Closure
 }
 
 const maxCompiled = 256
@@ -94,7 +95,7 @@ func declarations(level engine.Level, text string) string {
 	return head.String()
 }
 
-func (e *evaluator) compile(t *engine.Thread, source string) (*engine.Closure, error) {
+func (e *evaluator) compile(t *engine.Thread, source string) (*heap.Closure, error) {
 	if c := e.compiled[source]; c != nil {
 		return c, nil
 	}
@@ -113,7 +114,7 @@ func (e *evaluator) compile(t *engine.Thread, source string) (*engine.Closure, e
 		return nil, errors.New("the brackets do not match")
 	}
 	if e.compiled == nil || len(e.compiled) >= maxCompiled {
-		e.compiled = map[string]*engine.Closure{}
+		e.compiled = map[string]*heap.Closure{}
 	}
 	e.compiled[source] = made.Closure()
 	return made.Closure(), nil

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/filbert-vm/filbert/internal/engine"
+	"github.com/filbert-vm/filbert/internal/engine/heap"
 )
 
 // A member is one row under a scope or a container.
@@ -79,7 +80,7 @@ func locals(level engine.Level, inScope bool) []member {
 	return members
 }
 
-func outers(c *engine.Closure, inScope bool) (members []member) {
+func outers(c *heap.Closure, inScope bool) (members []member) {
 	for i, outer := range c.Proto().Outers {
 		name := cmp.Or(outer.Name, "("+strconv.Itoa(i)+")") // in stripped code
 		members = append(members, named(name, func() *engine.Value { return c.Captured(i) }, inScope))
@@ -88,7 +89,7 @@ func outers(c *engine.Closure, inScope bool) (members []member) {
 }
 
 // globals leaves out the library functions, which would bury the script's own names.
-func (st *stop) globals(root *engine.Table) listing {
+func (st *stop) globals(root *heap.Table) listing {
 	keys := slices.DeleteFunc(keysOf(root.Value()), func(key engine.Value) bool {
 		v, _ := root.Get(key)
 		return engine.NativeOf(v) != nil
@@ -99,15 +100,15 @@ func (st *stop) globals(root *engine.Table) listing {
 // isOpenable reports whether v has anything to list.
 func isOpenable(v engine.Value) bool {
 	switch v.Kind() {
-	case engine.KindTable:
+	case heap.KindTable:
 		return v.Len() > 0 || v.Table().Delegate() != nil
-	case engine.KindArray:
+	case heap.KindArray:
 		return v.Len() > 0
-	case engine.KindClosure:
+	case heap.KindClosure:
 		return len(v.Closure().Proto().Outers) > 0
-	case engine.KindThread:
+	case heap.KindThread:
 		return engine.ThreadOf(v).Depth() > 0
-	case engine.KindInstance, engine.KindClass, engine.KindWeakRef:
+	case heap.KindInstance, heap.KindClass, heap.KindWeakRef:
 		return true
 	}
 	return false
@@ -131,33 +132,33 @@ func indexedSize(v engine.Value) int {
 // members lists what is in v, for which path is an expression.
 func (st *stop) members(v engine.Value, path string) (l listing) {
 	switch v.Kind() {
-	case engine.KindArray:
+	case heap.KindArray:
 		return st.items(v, v.Len(), path)
-	case engine.KindTable:
+	case heap.KindTable:
 		if l = st.slots(v, keysOf(v), path); v.Table().Delegate() != nil {
 			l = l.plus("(delegate)", v.Table().Delegate().Value())
 		}
-	case engine.KindClass:
+	case heap.KindClass:
 		if l = st.slots(v, keysOf(v), path); v.Class().Base() != nil {
 			l = l.plus("(base)", v.Class().Base().Value())
 		}
-	case engine.KindInstance:
+	case heap.KindInstance:
 		if blob, ok := v.Data().(*engine.Blob); ok {
 			return st.items(v, len(blob.Data), path)
 		}
 		return st.slots(v, append(st.goFields(v), sorted(fieldsOf(v, maxListed))...), path).plus("(class)", v.Instance().Class().Value())
-	case engine.KindClosure:
+	case heap.KindClosure:
 		return listOf(outers(v.Closure(), false))
-	case engine.KindWeakRef:
+	case heap.KindWeakRef:
 		return l.plus("(target)", v.Strong())
-	case engine.KindThread:
+	case heap.KindThread:
 		return calls(engine.ThreadOf(v))
 	}
 	return l
 }
 
 func (st *stop) items(v engine.Value, n int, path string) listing {
-	return listing{n, func(i int) member { return st.slot(v, engine.Int(int64(i)), i, path) }}
+	return listing{n, func(i int) member { return st.slot(v, heap.Int(int64(i)), i, path) }}
 }
 
 func (st *stop) slots(v engine.Value, keys []engine.Value, path string) listing {
@@ -169,7 +170,7 @@ func (st *stop) slot(obj, key engine.Value, i int, path string) member {
 	m := member{name: key.Text()}
 	if literal := describeScalar(st.t.Machine(), key, maxPreview); len(m.name) > maxPreview || !isName(m.name) || isKeyword(m.name) {
 		m.name = "[" + literal + "]"
-		if key.Kind() > engine.KindString || key.Len() > maxPreview {
+		if key.Kind() > heap.KindString || key.Len() > maxPreview {
 			m.name, path = m.name+" #"+strconv.Itoa(i), "" // only its place tells it from others
 		}
 	}
