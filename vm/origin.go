@@ -18,29 +18,6 @@ import (
 // originOf returns what the copy v was made from, or the zero Value.
 func originOf(v engine.Value) reflect.Value { return reflect.ValueOf(v.Origin()) }
 
-// arrangedOrigin returns the origin of v with its items where the script has moved them,
-// and after those the ones that it has taken out. A saved game needs no more.
-func arrangedOrigin(v engine.Value) any {
-	origin, array := originOf(v), v.Array()
-	if origin.Kind() != reflect.Slice || !array.HasMoved() {
-		return v.Origin()
-	}
-	arranged := reflect.MakeSlice(origin.Type(), array.Len(), array.Len())
-	kept := make([]bool, origin.Len())
-	for i := range array.Len() {
-		if j := array.OriginIndex(i); j >= 0 && j < len(kept) {
-			arranged.Index(i).Set(origin.Index(j))
-			kept[j] = true
-		}
-	}
-	for j := range kept {
-		if !kept[j] {
-			arranged = reflect.Append(arranged, origin.Index(j))
-		}
-	}
-	return arranged.Interface()
-}
-
 // remember returns the origin for a copy of x.
 func (m *Machine) remember(x reflect.Value) heap.Origin {
 	typ := x.Type()

@@ -23,7 +23,7 @@ func TestSaveKnowsEachField(t *testing.T) {
 		{reflect.TypeFor[heap.Closure](), "Header Fn Env Root Base defaults captures", ""},
 		{reflect.TypeFor[engine.Blob](), "Data Position Named", ""},
 		{reflect.TypeFor[engine.Generator](), "Header closure pc regs traps running dead", ""},
-		{reflect.TypeFor[place](), "typ access root name owned parent step", "m obj parts sweepAt"},
+		{reflect.TypeFor[place](), "typ access root name owned parent step", "m obj parts sweepAt copied"}, // docs/saving.md names the loss of copied
 		{reflect.TypeFor[Thread](), "co err slice args", "m"},
 		{reflect.TypeFor[Function](), "fn this err", "m"},
 	} {

@@ -208,7 +208,7 @@ func TestSaveRefusesGoValues(t *testing.T) {
 		world any
 		want  string
 	}{
-		{struct{ Enemies []*enemy }{[]*enemy{3: {func() {}}}}, "saving: world.Enemies[3].onHit: a Go function cannot be saved"},
+		{struct{ Enemies []*enemy }{[]*enemy{3: {onHit: func() {}}}}, "saving: world.Enemies[3].onHit: a Go function cannot be saved"},
 		{struct{ Log io.Writer }{os.Stdout}, "world.Log: the type os.File cannot be saved: leave its field out with the tag `save:\"-\"`, or give it a key with vm.WithStandIn"},
 		{map[int][]chan int{4: {make(chan int)}}, "world[4][0]: the type chan int cannot be saved"},
 		{struct{ M *vm.Machine }{vm.New()}, "world.M: another machine cannot be saved"},

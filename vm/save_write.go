@@ -183,9 +183,9 @@ func (s *saver) WriteData(obj engine.Value) error {
 		return s.view(p)
 	}
 	s.Out.Byte(savedValue)
-	if obj.Origin() != nil {
+	if origin := obj.Origin(); origin != nil {
 		s.Out.Byte(0)
-		return wire.At("(the Go value that it is a copy of)", s.Go.Any(arrangedOrigin(obj)))
+		return wire.At("(the Go value that it is a copy of)", s.Go.Any(origin))
 	}
 	data, flags := obj.Data(), 0
 	if _, ok := data.(engine.Stopper); ok {

@@ -145,12 +145,13 @@ func (r *Reader) addBinding(b *Binding) {
 		if from, found = from.RawGet(key); last && b.Value.Is(heap.KindNative) {
 			from, found = b.Value, true
 		}
-		if strings.HasPrefix(name, "[") || !found {
+		switch {
+		case strings.HasPrefix(name, "[") || !found:
 			return
-		} else if to.Class() != nil && last {
+		case to.Class() != nil && last:
 			r.addMember(to.Class(), key, from)
 			return
-		} else if to.Table() == nil {
+		case to.Table() == nil:
 			return
 		}
 		holder := cmp.Or(r.tableDrafts[to.Table()], to.Table())

@@ -272,10 +272,10 @@ func (r *Reader) fillClass(in *wire.Reader, own *heap.Class) {
 func (r *Reader) members(in *wire.Reader, count int, keys *heap.Table) []heap.MemberImage {
 	members := make([]heap.MemberImage, count)
 	for i := range members {
-		m, lost := &members[i], false
+		m := &members[i]
 		m.Key = r.Value(in)
-		m.Value, lost = r.member(in)
-		if m.Attributes, m.Late = r.Value(in), in.Bool(); lost {
+		value, lost := r.member(in)
+		if m.Value, m.Attributes, m.Late = value, r.Value(in), in.Bool(); lost {
 			_, _, err := keys.Delete(r.h, m.Key)
 			in.Fail(err)
 			*m = heap.MemberImage{}

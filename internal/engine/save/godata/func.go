@@ -42,7 +42,7 @@ func BodyOf(fn reflect.Value) Body {
 
 // madeFuncs finds, from a sample, how to know such a func and where it has its body.
 var madeFuncs = sync.OnceValue(func() (made struct{ code, offset uintptr }) {
-	var body Body = func([]reflect.Value) []reflect.Value { return nil }
+	body := func([]reflect.Value) []reflect.Value { return nil }
 	sample := reflect.ValueOf(reflect.MakeFunc(reflect.TypeFor[func()](), body).Interface())
 	made.code = sample.Pointer()
 	for *(*uintptr)(unsafe.Add(FuncIdentity(sample), made.offset)) != uintptr(FuncIdentity(reflect.ValueOf(body))) {
