@@ -1,6 +1,8 @@
 package object
 
 import (
+	"errors"
+
 	"github.com/filbert-vm/filbert/internal/engine"
 	"github.com/filbert-vm/filbert/internal/handle"
 	"github.com/filbert-vm/filbert/internal/json"
@@ -27,4 +29,13 @@ func (v Value) MarshalJSON() (text []byte, err error) {
 		return nil, fromEngine(err)
 	}
 	return text, nil
+}
+
+// UnmarshalJSON refuses all but null, since only a machine can make a table or an
+// array. Unmarshal into an any, and give that to the machine.
+func (*Value) UnmarshalJSON(text []byte) error {
+	if string(text) == "null" {
+		return nil
+	}
+	return errors.New("cannot unmarshal JSON into an object.Value: unmarshal into an any, and give that to a machine")
 }
