@@ -453,6 +453,7 @@ func loop[I constraints.Signed, F constraints.Float](m *Machine) (*Value, error)
 				r.At(in.A).Copy(y)
 			case ir.MethodLenCall:
 				if n := r.At(in.B).SequenceLength(); n >= 0 {
+					r.At(in.C).Copy(r.At(in.B)) // or what it replaces would stay alive
 					r.At(in.A).SetInt(int64(n))
 					in = in.Next()
 					goto charge
