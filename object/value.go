@@ -181,7 +181,10 @@ func (v Value) allInGo(yield func(Value, Value) bool) {
 		t.Machine().Hold(value)
 		return err
 	}
-	for handle.Handle(v).Inspect(advance) == nil && !position.IsNull() && yield(v.part(key), v.part(value)) {
+	for handle.Handle(v).Inspect(advance) == nil && !position.IsNull() {
+		if !yield(v.part(key), v.part(value)) {
+			return
+		}
 	}
 }
 

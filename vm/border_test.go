@@ -41,7 +41,8 @@ func TestNoGoFunctionBeginsAfterTheContextEnds(t *testing.T) {
 			},
 			"each": func(f func() error) { _, _ = f(), f() }, "seal": seal{work},
 			"items": func(yield func(int) bool) {
-				for work(); yield(0); work() {
+				for work(); yield(0); {
+					work()
 				}
 			},
 		}, vm.WithMaxSteps(100_000), vm.WithModules(nil))

@@ -159,7 +159,7 @@ func (d *decoder) value(v engine.Value, dst, was reflect.Value) error {
 			return d.pointer(v, dst, was)
 		}
 		return d.view(p, dst)
-	} else if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil && !(isLibraryObject(v) && typ == reflect.TypeFor[any]()) {
+	} else if data := reflect.ValueOf(v.Data()); data.IsValid() && blobOf(v) == nil && (!isLibraryObject(v) || typ != reflect.TypeFor[any]()) {
 		if d.m.storeHeld(data, dst) {
 			if dst.Kind() != reflect.Struct && v.OwnedSize() > wrapperBytes {
 				d.store(data)

@@ -317,7 +317,7 @@ func TestReadOnlyDataIsSharedAndNeverWritten(t *testing.T) {
 }
 
 type texture struct {
-	self *texture
+	self *texture //nolint:unused // reflection must not follow it for ever
 	uses int
 }
 

@@ -111,7 +111,8 @@ func TestIterators(t *testing.T) {
 	count := func(yield func(int) bool) {
 		open++
 		defer func() { open-- }()
-		for i := 0; yield(i); i++ {
+		for i := 0; yield(i); {
+			i++
 		}
 	}
 	values := globals{
@@ -164,6 +165,7 @@ func TestCallbacksWithoutAnError(t *testing.T) {
 		"keep": func(f func(int) int) { kept = f }, "fail": func() error { return errSentinel },
 		"until": func(done func() bool) {
 			for !done() {
+				runtime.Gosched()
 			}
 		},
 		"elsewhere": func(f func() int) int {

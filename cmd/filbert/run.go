@@ -151,7 +151,7 @@ func (c *command) withMachine(options runOptions, work func(m *vm.Machine) error
 	m := vm.New(slices.Concat(options.machineOptions(), extra, []vm.Option{
 		vm.WithStdout(c.stdout),
 		vm.WithStderr(c.stderr),
-		options.machineCode.option(),
+		options.machineCode.option(), //nolint:staticcheck // the field says which option
 		vm.WithMaxSteps(options.steps),
 		vm.WithMaxMemory(options.memory),
 	})...)

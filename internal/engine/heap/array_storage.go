@@ -124,7 +124,7 @@ func (h *Heap) copyItems(dst, src []Value) error {
 	if len(src) > longTail {
 		return budget.Copy(&h.Budget, dst, src)
 	}
-	for i, v := range src {
+	for i, v := range src { //nolint:staticcheck // copy is a call
 		dst[i] = v
 	}
 	return nil

@@ -102,7 +102,10 @@ func (c *Class) Definitions() []Definition {
 // Methods yields the key and the variable of each member that no instance has a
 // place for.
 func (c *Class) Methods(yield func(Value, *Value) bool) {
-	for i := 0; i < len(c.methods) && yield(c.methods[i].key, &c.methods[i].value); i++ {
+	for i := 0; i < len(c.methods); i++ {
+		if !yield(c.methods[i].key, &c.methods[i].value) {
+			return
+		}
 	}
 }
 

@@ -32,13 +32,22 @@ func (h *Heap) Reached(v Value) bool { return v.ref.mark == h.epoch || v.IsShare
 
 // The constants of the layouts.
 const (
-	ObjectBits, WeakBits, OuterBits = objectBits, weakBits, outerBits
+	ObjectBits = objectBits
+	WeakBits   = weakBits
+	OuterBits  = outerBits
 
-	TraitRecord, TraitIndexed, TraitLongKeys = int64(isRecord), int64(isIndexed), int64(hasLongKeys)
+	TraitRecord   = int64(isRecord)
+	TraitIndexed  = int64(isIndexed)
+	TraitLongKeys = int64(hasLongKeys)
 
-	FlagShared, FlagJoined, FlagNoZero = int64(flagShared), int64(flagJoined), int64(flagNoZero)
+	FlagShared = int64(flagShared)
+	FlagJoined = int64(flagJoined)
+	FlagNoZero = int64(flagNoZero)
 
-	ChainRoom, MinGrowingText, MaxWord, NumWords = chainRoom, minGrowingText, maxWord, numWords
+	ChainRoom      = chainRoom
+	MinGrowingText = minGrowingText
+	MaxWord        = maxWord
+	NumWords       = numWords
 
 	TextOffset = int32(textHeaderSize)
 	MemberSize = memberSize

@@ -114,7 +114,9 @@ func (k *marker) reachHeld(limit int64) {
 // the dead. It returns how many of those aside were there before, which come first.
 func (k *marker) setAside() (survivors int) {
 	s := &k.h.held
-	before, all := len(s.aside), append(s.aside, s.objects...)
+	before := len(s.aside)
+	s.aside = append(s.aside, s.objects...)
+	all := s.aside
 	s.objects, s.aside = s.objects[:0], all[:0]
 	for i, p := range all {
 		if !k.Proceed() {

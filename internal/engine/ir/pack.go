@@ -200,11 +200,12 @@ func (l *Listing) opcode(in *Instr) Opcode {
 	withInt := k.Kind() == bytecode.KindInt
 	switch in.Op {
 	case OpArith:
-		if format == registers && in.Operator <= Times {
+		switch {
+		case format == registers && in.Operator <= Times:
 			return Add + Opcode(in.Operator)
-		} else if withInt && in.Operator <= Times {
+		case withInt && in.Operator <= Times:
 			return AddInt + Opcode(in.Operator)
-		} else if withInt && in.Operator == Modulo && k.Int() > 0 {
+		case withInt && in.Operator == Modulo && k.Int() > 0:
 			return ModInt
 		}
 	case OpBitwise:

@@ -76,7 +76,7 @@ func (t *trace) blobMethod(which engine.Intrinsic, a slot, this, last operand) {
 // blobNumber returns the next integer of a format in the blob in T3, and puts the
 // position after it in T1. That must not be beyond a limit.
 func (t *trace) blobNumber(format operand, limit field) (number lir.Mem, ok bool) {
-	size := int64(0)
+	var size int64
 	switch format.seen {
 	case heap.Int('b'):
 		number.Type, size = lir.U8, 1

@@ -211,7 +211,8 @@ func (t *trace) tailCall() {
 	if params > maxArguments {
 		t.step()
 		return
-	} else if p.seen.Fn.Arity == p.args && p.seen.Env == nil {
+	}
+	if p.seen.Fn.Arity == p.args && p.seen.Env == nil {
 		t.needSlots(to + slot(p.fn.size()))
 		t.Store(t.ofFrame(0, frameClosure), p.closure)
 	} else {

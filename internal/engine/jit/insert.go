@@ -65,7 +65,7 @@ func (t *trace) addKey(table lir.Reg, k key, node, free lir.Reg) {
 		t.Bind(takesFree)
 		t.Move(node, lir.In(lir.T3))
 		t.findFree(table, free)
-		t.useFree(table, node, free)
+		t.useFree(table, node)
 		t.Store(t.at(table, tableFree), lir.In(free))
 		t.Jump(placed)
 	})
@@ -87,7 +87,7 @@ func (t *trace) findFree(table, free lir.Reg) {
 
 // useFree puts the node for a key in T3, when the free one is needed for that. The
 // key's main node is node, at position T0 from T1.
-func (t *trace) useFree(table, node, free lir.Reg) {
+func (t *trace) useFree(table, node lir.Reg) {
 	chain, walk, found, done := t.NewLabel(), t.NewLabel(), t.NewLabel(), t.NewLabel()
 	occupant := t.at(node, nodeKey)
 	t.Move(lir.T3, lir.In(node))

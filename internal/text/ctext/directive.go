@@ -222,7 +222,7 @@ func appendDigits(dst []byte, n uint64, base, wanted int) []byte {
 	for range wanted - (len(text) - i) {
 		dst = append(dst, '0')
 	}
-	for _, c := range text[i:] { // for so few bytes, a bulk copy is slower
+	for _, c := range text[i:] { //nolint:staticcheck // for so few bytes, a bulk copy is slower
 		dst = append(dst, c)
 	}
 	return dst

@@ -41,7 +41,7 @@ type assembler struct {
 }
 
 // Registers implements [lir.Encoder].
-func (Encoder) Registers() int { return len(registers()) - int(lir.R0) }
+func (Encoder) Registers() int { return len(registers()) - int(lir.R0) } //nolint:staticcheck // only the length matters
 
 // Encode implements [lir.Encoder].
 func (Encoder) Encode(p *lir.Program, origin int32) ([]byte, []lir.Site) {

@@ -22,8 +22,6 @@ const (
 	F0 Reg = R0 + MaxRegisters
 	F1 Reg = F0 + 1
 	X0 Reg = F0 + 2 // the first of MaxRegisters more for floats
-
-	numRegs = X0 + MaxRegisters
 )
 
 // MaxRegisters is the most registers from R0 on, and the number from X0 on.
