@@ -10,8 +10,9 @@ import (
 )
 
 const (
-	referenceName = "sq"
-	filbertName   = "filbert"
+	referenceName   = "sq"
+	filbertName     = "filbert"
+	interpreterName = "filbert-no-jit"
 )
 
 // An engine is a way to run a workload as a process.
@@ -41,7 +42,7 @@ func allEngines() []engine {
 	return []engine{
 		{name: referenceName, command: os.Getenv("SQ_REFERENCE"), extension: ".nut"},
 		{name: filbertName, moduleDir: "..", pkg: filbert, extension: ".nut", colour: "#d55e00"},
-		{name: "filbert-no-jit", moduleDir: "..", pkg: filbert, flags: []string{"--no-jit"}, extension: ".nut", colour: "#e69f00"},
+		{name: interpreterName, moduleDir: "..", pkg: filbert, flags: []string{"--no-jit"}, extension: ".nut", colour: "#e69f00"},
 		{name: "filbert-bytecode", moduleDir: "..", pkg: filbert, extension: ".cnut"},
 		{name: "filbert-limits", moduleDir: "..", pkg: filbert, flags: limits, extension: ".nut"},
 		{name: "lua5.4", command: "lua5.4", extension: ".lua", portDirs: []string{"lua"}, colour: "#777777"},

@@ -54,7 +54,7 @@ func timeTable(r *results) [][]string {
 		seconds := r.median(w, base, func(s sample) float64 { return s.seconds })
 		row := slices.Concat([]string{w.name, figure("%.3f", seconds)}, ratios(w))
 		if peer, factor := r.lead(w); peer != "" {
-			rows[0] = append(rows[0][:len(row)], "fastest Go peer over "+filbertName)
+			rows[0] = append(rows[0][:len(row)], "fastest Go peer over "+r.slowestFilbert().name)
 			row = append(row, fmt.Sprintf("%.1f, %s", factor, peer))
 		}
 		rows = append(rows, row)

@@ -77,10 +77,20 @@ func (r *results) ratio(e, base engine, workloads ...workload) (s spread, count 
 // The name is empty if either is missing.
 func (r *results) lead(w workload) (peer string, factor float64) {
 	for _, e := range r.engines {
-		s, count := r.ratio(e, engine{name: filbertName}, w)
+		s, count := r.ratio(e, r.slowestFilbert(), w)
 		if e.goPeer && count > 0 && (peer == "" || s.median < factor) {
 			peer, factor = e.name, s.median
 		}
 	}
 	return peer, factor
+}
+
+// slowestFilbert returns the interpreter, if it has been measured.
+func (r *results) slowestFilbert() engine {
+	for _, e := range r.engines {
+		if e.name == interpreterName {
+			return e
+		}
+	}
+	return engine{name: filbertName}
 }
