@@ -18,14 +18,26 @@ func FuncIdentity(fn reflect.Value) unsafe.Pointer { return *(*unsafe.Pointer)(c
 // Receiver returns the address that a method value such as p.Move is bound to, if the
 // method takes a pointer, and otherwise 0.
 func Receiver(fn reflect.Value) uintptr {
-	if fn.Kind() != reflect.Func || fn.IsNil() {
-		return 0
-	}
-	// The compiler names the code of such a value as in main.(*Player).Move-fm.
-	if name := runtime.FuncForPC(fn.Pointer()).Name(); !strings.HasSuffix(name, "-fm") || !strings.Contains(name, ".(*") {
+	if fn.Kind() != reflect.Func || fn.IsNil() || !isPointerMethodValue(fn.Pointer()) {
 		return 0
 	}
 	return (*[2]uintptr)(FuncIdentity(fn))[1]
+}
+
+// isPointerMethodValue looks for a name like main.(*Player).Move-fm. The first
+// instructions may be those of the method itself, inlined, and go by its name.
+func isPointerMethodValue(entry uintptr) bool {
+	const farthest = 32
+	for pc := entry; pc < entry+farthest; pc++ {
+		f := runtime.FuncForPC(pc)
+		if f == nil || f.Entry() != entry {
+			break
+		}
+		if name := f.Name(); strings.HasSuffix(name, "-fm") {
+			return strings.Contains(name, ".(*")
+		}
+	}
+	return false
 }
 
 // A Body is what [reflect.MakeFunc] is given.
