@@ -5,6 +5,7 @@ import (
 	"context"
 	"iter"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -92,6 +93,9 @@ func linesOf(text string) (lines []string) {
 }
 
 func TestDeclarations(t *testing.T) {
+	if _, err := exec.LookPath("go"); err != nil {
+		t.Skip("comments and the names of parameters need the go command:", err)
+	}
 	type values = map[string]any
 	raw := func(*object.Call) (object.Value, error) { return object.Value{}, nil }
 	for _, test := range []struct {

@@ -28,6 +28,7 @@ const manyFunctions = `
 
 func TestCodeTakesOnlyItsPartOfTheCap(t *testing.T) {
 	needMachineCode(t)
+	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // nothing is compiled while Go's collector marks
 	const limit = 1 << 20
 	s, largest := newSession(t, engine.Config{MaxMemory: limit}, &Options{}), 0
 	s.define(t, "measure", func() { largest = max(largest, s.compiler.size) })
@@ -41,6 +42,7 @@ func TestCodeTakesOnlyItsPartOfTheCap(t *testing.T) {
 
 func TestCodeGivesWayToData(t *testing.T) {
 	needMachineCode(t)
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	const limit = 1 << 20
 	s := newSession(t, engine.Config{MaxMemory: limit}, &Options{})
 	s.define(t, "measure", func() {
@@ -56,6 +58,7 @@ func TestCodeGivesWayToData(t *testing.T) {
 
 func TestCodeIsFreedWithItsMachine(t *testing.T) {
 	needMachineCode(t)
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	s := newSession(t, engine.Config{}, &Options{})
 	if err := s.run(compile(t, `for (local i = 0; i < 9; i++) {}`, bytecode.Model{})); err != nil || s.compiler.arena == nil {
 		t.Fatal("no code was made:", err)
@@ -154,6 +157,7 @@ func TestStaysInMachineCode(t *testing.T) {
 
 func TestListingShowsLoopWithoutGuards(t *testing.T) {
 	needMachineCode(t)
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var listing strings.Builder
 	s := newSession(t, engine.Config{}, &Options{Listing: &listing})
 	if err := s.run(compile(t, `local sum = 0; for (local i = 0; i < 9; i++) sum += i`, bytecode.Model{})); err != nil {
